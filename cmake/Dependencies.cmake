@@ -1,0 +1,6 @@
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(hwy 1.0 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
+find_package(ZLIB REQUIRED)
+find_package(pybind11 REQUIRED)

@@ -1,0 +1,22 @@
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernels/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+
+add_library(precoding-kernels OBJECT ${kernel_sources})
+target_include_directories(precoding-kernels PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(precoding-kernels PUBLIC hwy::hwy PkgConfig::FFTW Volk::volk ZLIB::ZLIB)
+# Without these, every complex product checks for infinities and every root sets errno.
+target_compile_options(precoding-kernels PRIVATE
+  -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+
+add_library(gnuradio-precoding SHARED ${block_sources})
+target_include_directories(gnuradio-precoding PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-precoding
+  PUBLIC gnuradio::gnuradio-runtime
+  PRIVATE $<BUILD_INTERFACE:precoding-kernels> gnuradio::gnuradio-fft)
+set_target_properties(gnuradio-precoding PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+# A block does no arithmetic of its own, and GNU Radio's headers are slow to optimise.
+target_compile_options(gnuradio-precoding PRIVATE -O1)

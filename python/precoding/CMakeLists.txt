@@ -1,0 +1,27 @@
+# The build tree holds an importable package: the extension modules beside links to the sources.
+set(stage ${PROJECT_BINARY_DIR}/stage/gnuradio/precoding)
+file(MAKE_DIRECTORY ${stage})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py */__init__.py)
+foreach(entry ${entries})
+  string(REGEX REPLACE "/.*" "" entry ${entry})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${stage}/${entry} SYMBOLIC)
+endforeach()
+
+# Each bindings/PART/NAME.cc defines bind_NAME(), and the module _PART calls them all.
+function(add_bindings part imports)
+  file(GLOB sources CONFIGURE_DEPENDS bindings/${part}/*.cc)
+  foreach(source ${sources})
+    get_filename_component(name ${source} NAME_WE)
+    string(APPEND declarations "void bind_${name}(pybind11::module_&);\n")
+    string(APPEND calls "    bind_${name}(m);\n")
+  endforeach()
+  configure_file(bindings/module.cc.in ${part}.cc @ONLY)
+  pybind11_add_module(_${part} NO_EXTRAS ${CMAKE_CURRENT_BINARY_DIR}/${part}.cc ${sources})
+  target_include_directories(_${part} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(_${part} PRIVATE gnuradio-precoding hwy::hwy)
+  target_compile_options(_${part} PRIVATE -Og)
+  set_target_properties(_${part} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${stage})
+endfunction()
+
+add_bindings(kernels numpy)
+add_bindings(blocks gnuradio.gr)
