@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::precoding::kernels {
 
@@ -16,9 +17,13 @@ std::size_t feedback_designer::design(std::span<const float> gain,
                                       samples_out taps,
                                       float slack_db)
 {
-    const float scale = noise_variance / static_cast<float>(gain.size());
+    // With no noise at all, a null would divide by zero. The floor is 70 dB below the signal.
+    const auto bins = static_cast<float>(gain.size());
+    const float floor = 1e-7F * std::reduce(gain.begin(), gain.end()) / bins;
+    const float loading = std::max({ noise_variance, floor, 1e-30F });
+    const float scale = loading / bins;
     for (std::size_t k = 0; k < gain.size(); ++k) {
-        d_spectrum[k] = scale / (gain[k] + noise_variance);
+        d_spectrum[k] = scale / (gain[k] + loading);
     }
     d_inverse(d_spectrum, d_correlation);
 

@@ -3,10 +3,16 @@
 
 #include "kernels/types.h"
 
+#include <volk/volk_alloc.hh>
+
+#include <array>
+
 namespace gr::precoding::kernels {
 
 /// Tomlinson-Harashima precoding: x[k] = mod(s[k] - sum over i >= 1 of b[i] x[k - i]).
-/// The output always lies within the half-width, whatever the input and the taps.
+/// The output always lies within the half-width, whatever the input and the taps: a NaN or an
+/// infinity counts as zero. It is the same to the bit however the input is cut into calls, and it
+/// may overwrite the input.
 class thp_precoder
 {
 public:
@@ -24,8 +30,21 @@ public:
     /// as if `history` (oldest first, zeros before it) had just been sent.
     void precode_blocks(samples_in symbols, std::size_t block, samples_in history, samples_out out);
 
+    /// The negated taps by delay, between zeros that let a vector overhang either end.
+    struct filter {
+        static constexpr std::size_t margin = 16;
+        std::array<float, max_feedback_taps + 2 * margin> re{};
+        std::array<float, max_feedback_taps + 2 * margin> im{};
+        std::size_t order = 0;
+    };
+
 private:
-    float d_half_width;
+    // Past outputs are kept in units of the period, where the modulo is x - round(x).
+    float d_period;
+    filter d_filter;
+    volk::vector<sample> d_stream;
+    volk::vector<sample> d_block;
+    volk::vector<float> d_rows;
 };
 
 } // namespace gr::precoding::kernels
