@@ -152,22 +152,23 @@ def fde_weights(
     """Return the equaliser's weight for each bin of ``response``, the channel's DFT H.
 
     With S the sum of |H|² over the bins that alias, and B the DFT of ``feedback_taps``, that is
-    H* B times 1/S (``zf``), 1/(S + noise_variance) (``mmse``), 1/√S (``egc``) or 1 (``mrc``).
-    A bin with no gain gets no weight.
+    H* B times 1/S (``zf``), 1/(S + N) (``mmse``), 1/√S (``egc``) or 1 (``mrc``). N is one sample's
+    ``noise_variance`` times ``samples_per_symbol``. A bin with no gain gets no weight.
     """
     spectrum = _finite("response", response)
     block = _block_of("response", spectrum, samples_per_symbol)
     weights = _by_rows(
         partial(_kernels.fde_weights, str(weight), block),
         response=spectrum,
-        noise_variance=_noise(noise_variance),
+        noise_variance=_noise(noise_variance) * np.float32(samples_per_symbol),
     )
     if feedback_taps is None:
         return weights
     taps = _monic(feedback_taps)
     in_range("number of feedback_taps", taps.shape[-1], 1, block)
     _cases(response=weights, feedback_taps=taps)
-    return weights * np.tile(np.fft.fft(taps, block).astype(np.complex64), samples_per_symbol)
+    matched = np.tile(np.fft.fft(taps, block), samples_per_symbol)
+    return np.multiply(weights, matched, dtype=np.complex64)
 
 
 def equalise(

@@ -97,7 +97,8 @@ def test_equaliser_matches_the_dense_matrix(weight, samples_per_symbol, vector_p
     channel = textbook.circulant(taps, size)[:, ::samples_per_symbol]
     # The gain in each bin, and its noise, are summed over the aliases and not averaged.
     gain, modes = np.linalg.eigh(samples_per_symbol * channel.conj().T @ channel)
-    divisor = {"zf": gain, "mmse": gain + noise_variance, "egc": gain**0.5, "mrc": 1}[weight]
+    loaded = gain + samples_per_symbol * noise_variance
+    divisor = {"zf": gain, "mmse": loaded, "egc": gain**0.5, "mrc": 1}[weight]
     matrix = samples_per_symbol * (modes / divisor) @ modes.conj().T @ channel.conj().T
     samples = gaussian(rng, 3, size)
     rate = {"samples_per_symbol": samples_per_symbol}
