@@ -1,0 +1,70 @@
+"""PDUs as Python values, and a block that hands messages to a function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from . import _blocks
+
+
+def to_pmt(value: Any) -> Any:
+    """Return a PMT: a u8vector for bytes, a u32vector for a list, a dictionary for a mapping."""
+    if isinstance(value, bytes):
+        return _blocks._u8vector(value)
+    if isinstance(value, bool):
+        return pmt.from_bool(value)
+    if isinstance(value, int):
+        return pmt.from_long(value)
+    if isinstance(value, float):
+        return pmt.from_double(value)
+    if isinstance(value, str):
+        return pmt.intern(value)
+    if isinstance(value, list):
+        return pmt.init_u32vector(len(value), value)
+    if isinstance(value, Mapping):
+        dictionary = pmt.make_dict()
+        for key, item in value.items():
+            dictionary = pmt.dict_add(dictionary, pmt.intern(key), to_pmt(item))
+        return dictionary
+    return pmt.PMT_NIL if value is None else value
+
+
+def make_pdu(data: bytes = b"", **metadata: Any) -> Any:
+    """Return a PDU of bytes."""
+    return pmt.cons(to_pmt(metadata), to_pmt(data))
+
+
+def read_dictionary(dictionary: Any) -> dict[str, Any]:
+    """Return a PMT dictionary with bytes for u8vectors, arrays for c32vectors and None for NIL."""
+    result = {}
+    while pmt.is_pair(dictionary):
+        entry, dictionary = pmt.car(dictionary), pmt.cdr(dictionary)
+        result[pmt.symbol_to_string(pmt.car(entry))] = _blocks._python_value(pmt.cdr(entry))
+    return result
+
+
+def read_data(message: Any) -> Any:
+    """Return the data of a PDU, or the value of a message that is no pair."""
+    return _blocks._python_value(pmt.cdr(message) if pmt.is_pair(message) else message)
+
+
+def read_pdu(message: Any) -> tuple[dict[str, Any], Any]:
+    """Return a PDU's metadata and its data."""
+    return read_dictionary(pmt.car(message)), read_data(message)
+
+
+class MessageTap(gr.basic_block):
+    """Calls ``receive``, on the block's own thread, with each message that reaches ``in``."""
+
+    def __init__(self, receive: Callable[[Any], object]) -> None:
+        gr.basic_block.__init__(self, "message_tap", None, None)
+        self._receive = receive
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self._handle)
+
+    def _handle(self, message: Any) -> None:
+        self._receive(message)

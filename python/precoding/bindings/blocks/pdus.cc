@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// PMTs to and from Python. pmt's own bindings pass vectors through lists, an object an item.
+#include "bindings/arrays.h"
+
+#include <pmt/pmt.h>
+
+namespace {
+
+py::object python_value(const pmt::pmt_t& value)
+{
+    std::size_t count = 0;
+    if (pmt::is_u8vector(value)) {
+        const void* first = pmt::uniform_vector_elements(value, count);
+        return py::bytes(static_cast<const char*>(first), count);
+    }
+    if (pmt::is_c32vector(value)) {
+        const auto* first = pmt::c32vector_elements(value, count);
+        return copy_of(std::span(first, count));
+    }
+    if (pmt::is_vector(value)) {
+        py::list items;
+        for (std::size_t i = 0; i < pmt::length(value); ++i) {
+            items.append(python_value(pmt::vector_ref(value, i)));
+        }
+        return items;
+    }
+    if (pmt::is_null(value)) {
+        return py::none();
+    }
+    if (pmt::is_bool(value)) {
+        return py::bool_(pmt::to_bool(value));
+    }
+    if (pmt::is_symbol(value)) {
+        return py::str(pmt::symbol_to_string(value));
+    }
+    if (pmt::is_integer(value)) {
+        return py::int_(pmt::to_long(value));
+    }
+    if (pmt::is_uint64(value)) {
+        return py::int_(pmt::to_uint64(value));
+    }
+    return pmt::is_real(value) ? py::float_(pmt::to_double(value)) : py::cast(value);
+}
+
+pmt::pmt_t u8vector_of(std::string_view bytes)
+{
+    pmt::pmt_t vector = pmt::make_u8vector(bytes.size(), 0);
+    std::size_t count = 0;
+    std::copy(bytes.begin(), bytes.end(), pmt::u8vector_writable_elements(vector, count));
+    return vector;
+}
+
+} // namespace
+
+void bind_pdus(py::module_& m)
+{
+    m.def("_python_value", &python_value);
+    m.def("_u8vector", [](const py::bytes& bytes) { return u8vector_of(std::string_view(bytes)); });
+}
