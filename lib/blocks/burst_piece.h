@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/ports.h"
+
+namespace gr::precoding {
+
+/// Input that goes no further than the end of a burst, and the tags on it.
+struct burst_piece {
+    std::size_t count;
+    std::vector<gr::tag_t> tags;
+    bool ends_burst = false;
+
+    /// Cut the `most` samples from offset `first`, which bear `all` tags, after their first tx_eob.
+    burst_piece(std::vector<gr::tag_t> all, std::uint64_t first, std::size_t most)
+        : count(most), tags(std::move(all))
+    {
+        static const pmt::pmt_t end_key = pmt::mp("tx_eob");
+        for (const gr::tag_t& tag : tags) {
+            if (tag.key == end_key && tag.offset < first + count) {
+                count = tag.offset - first + 1;
+                ends_burst = true;
+            }
+        }
+        std::erase_if(tags, [&](const gr::tag_t& tag) { return tag.offset >= first + count; });
+    }
+};
+
+/// Whether the block's first input has ended and all of it is consumed.
+inline bool input_is_spent(const gr::block& block)
+{
+    return input_has_ended(block) && block.detail()->input(0)->items_available() == 0;
+}
+
+} // namespace gr::precoding
