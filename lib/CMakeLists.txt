@@ -2,7 +2,8 @@ file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernels/*.cc)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 
 add_library(precoding-kernels OBJECT ${kernel_sources})
-target_include_directories(precoding-kernels PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(precoding-kernels PUBLIC
+  ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(precoding-kernels PUBLIC hwy::hwy PkgConfig::FFTW Volk::volk ZLIB::ZLIB)
 # Without these, every complex product checks for infinities and every root sets errno.
 target_compile_options(precoding-kernels PRIVATE
@@ -20,3 +21,5 @@ set_target_properties(gnuradio-precoding PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 # A block does no arithmetic of its own, and GNU Radio's headers are slow to optimise.
 target_compile_options(gnuradio-precoding PRIVATE -O1)
+# GNU Radio's logger passes its format on at run time, which fmt refuses under C++20.
+target_compile_definitions(gnuradio-precoding PRIVATE FMT_CONSTEVAL=)

@@ -30,6 +30,15 @@ std::span<T> items(void* buffer, std::size_t count)
 /// flush leaves some input unconsumed, and asks forecast() for less once this is true.
 inline bool input_has_ended(const gr::block& block) { return block.detail()->input(0)->done(); }
 
+/// Whether the `available` items that work() was given are the last that it will ever get. The
+/// scheduler counts them first, so more may have come before the input ended.
+inline bool is_last_input(const gr::block& block, int available)
+{
+    const auto reader = block.detail()->input(0);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() && reader->items_available() == available;
+}
+
 /// The data of a PDU, or the message itself if it is no pair.
 inline pmt::pmt_t data_of(const pmt::pmt_t& message)
 {

@@ -1,0 +1,40 @@
+id: precoding_burst_receiver
+label: Burst Receiver
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- {id: guard, label: Guard, dtype: int, default: '32'}
+- {id: staleness, label: Staleness, dtype: real, default: '0', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: message, id: packets, optional: true}
+- {domain: message, id: symbols, optional: true}
+- {domain: message, id: bursts, optional: true}
+- {domain: message, id: report, optional: true}
+
+asserts:
+- ${ 4 <= guard <= 256 }
+- ${ 0 <= staleness <= 1 }
+
+templates:
+  imports: from gnuradio import precoding
+  make: precoding.burst_receiver(guard=${guard}, staleness=${staleness})
+  callbacks:
+  - set_staleness(${staleness})
+
+documentation: |-
+  Finds the Burst Transmitter's bursts in a stream at two samples a symbol, at any level. Scheme, modulation, code and block come from each burst's header.
+
+  packets: each packet that passed its check, with snr_db, frequency_offset and channel in its metadata.
+  symbols: the equalised symbols before the modulo, for a constellation display.
+  bursts: all that is known of each burst.
+  report: the channel report, for the transmitter.
+
+  Guard: the transmitter's, in symbols.
+  Staleness: the share of the channel's energy that will have changed when a report is used. Reports are designed to withstand that.
+
+file_format: 1

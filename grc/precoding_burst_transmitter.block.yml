@@ -1,0 +1,81 @@
+id: precoding_burst_transmitter
+label: Burst Transmitter
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- id: modulation
+  label: Modulation
+  dtype: string
+  default: 16qam
+  options: [qpsk, 16qam, 64qam, 256qam]
+  option_labels: [QPSK, 16QAM, 64QAM, 256QAM]
+- id: code
+  label: Code
+  dtype: string
+  default: conv-3/4
+  options: [none, conv-1/2, conv-2/3, conv-3/4, turbo-1/2, turbo-3/4, turbo-8/9]
+- id: mode
+  label: Mode
+  dtype: string
+  default: thp
+  options: [thp, fde]
+  option_labels: [THP, Plain FDE]
+- id: scheme
+  label: Scheme
+  dtype: string
+  default: thp-fde
+  options: [thp-fde, thp-pre-fde, scfdma, dp-qpsk, thp]
+  hide: part
+- {id: settings, label: Scheme settings, dtype: raw, default: '{}', hide: part}
+- {id: block, label: Block, dtype: int, default: '256'}
+- {id: guard, label: Guard, dtype: int, default: '32'}
+- {id: carry_taps, label: Carry taps, dtype: bool, default: 'True', hide: part}
+- {id: report_lifetime, label: Report lifetime, dtype: int, default: '16', hide: part}
+- {id: amplitude, label: Amplitude, dtype: real, default: '0.4', hide: part}
+- {id: gap, label: Gap, dtype: int, default: '64', hide: part}
+
+inputs:
+- {domain: message, id: packets, optional: true}
+- {domain: message, id: report, optional: true}
+
+outputs:
+- {domain: stream, dtype: complex}
+- {domain: message, id: sent, optional: true}
+
+asserts:
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam') }
+- ${ code in ('none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') }
+- ${ mode in ('thp', 'fde') }
+- ${ scheme in ('thp-fde', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
+- ${ block in (64, 128, 256, 512, 1024, 2048, 4096) }
+- ${ 4 <= guard <= min(256, block // 2) }
+- ${ report_lifetime >= 0 }
+- ${ 0.0001 <= amplitude <= 0.95 }
+- ${ gap >= 0 }
+
+templates:
+  imports: from gnuradio import precoding
+  make: >-
+    precoding.burst_transmitter(modulation=${modulation}, code=${code}, mode=${mode},
+    scheme=${scheme}, settings=${settings}, block=${block}, guard=${guard},
+    carry_taps=${carry_taps}, report_lifetime=${report_lifetime}, amplitude=${amplitude},
+    gap=${gap})
+  callbacks:
+  - set_modulation(${modulation})
+  - set_code(${code})
+  - set_mode(${mode})
+  - set_amplitude(${amplitude})
+
+documentation: |-
+  Turns each PDU of 1 to 8192 bytes into a burst at two samples a symbol.
+
+  Connect the Burst Receiver's report port to this one's to close the loop. With no usable report, bursts go unprecoded.
+
+  Block and Guard are in symbols. The guard should cover the channel and a few symbols more, and must match the receiver's.
+  Carry taps: send the report with each burst, so that a recording decodes by itself. Otherwise the burst only names it.
+  Report lifetime: the bursts after which a report is dropped, or 0 for never.
+  Amplitude: the RMS of the samples. Peaks are clipped at 0.95 in I and Q.
+  Gap: the symbols of silence that end each burst. Nothing is sent between bursts.
+
+file_format: 1

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/precoding/api.h>
+
+namespace gr::precoding {
+
+/*!
+ * \brief Finds bursts in a stream at two samples a symbol, and gives their packets as PDUs.
+ *
+ * Scheme, modulation, code and block come from each burst's header. The `packets` port gives each
+ * packet that passed its check, `report` a channel report for the transmitter, `symbols` the
+ * equalised symbols before the modulo, and `bursts` all that is known of each burst.
+ */
+class PRECODING_API burst_receiver : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<burst_receiver>;
+
+    /*!
+     * \param guard the transmitter's guard in symbols, from 4 to 256, which sizes the preamble
+     * \param staleness the share of the channel's energy, from 0 to 1, that will have changed by
+     *        the time that a report is used; reports are designed to withstand that
+     */
+    static sptr make(int guard = 32, float staleness = 0);
+
+    virtual void set_staleness(float staleness) = 0;
+};
+
+} // namespace gr::precoding

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The names of the burst modem's ports, tags and metadata, interned once.
+#pragma once
+
+#include <pmt/pmt.h>
+
+namespace gr::precoding {
+
+struct burst_keys {
+    const pmt::pmt_t packets = pmt::mp("packets");
+    const pmt::pmt_t report = pmt::mp("report");
+    const pmt::pmt_t sent = pmt::mp("sent");
+    const pmt::pmt_t bursts = pmt::mp("bursts");
+    const pmt::pmt_t symbols = pmt::mp("symbols");
+
+    const pmt::pmt_t tx_sob = pmt::mp("tx_sob");
+    const pmt::pmt_t tx_eob = pmt::mp("tx_eob");
+    const pmt::pmt_t symbol_energy = pmt::mp("symbol_energy");
+    const pmt::pmt_t mark = pmt::mp("mark");
+
+    const pmt::pmt_t tags = pmt::mp("tags");
+    const pmt::pmt_t sample = pmt::mp("sample");
+    const pmt::pmt_t samples = pmt::mp("samples");
+    const pmt::pmt_t precoded = pmt::mp("precoded");
+    const pmt::pmt_t papr_db = pmt::mp("papr_db");
+    const pmt::pmt_t snr_db = pmt::mp("snr_db");
+    const pmt::pmt_t sinr_db = pmt::mp("sinr_db");
+    const pmt::pmt_t frequency_offset = pmt::mp("frequency_offset");
+    const pmt::pmt_t channel = pmt::mp("channel");
+    const pmt::pmt_t scheme = pmt::mp("scheme");
+    const pmt::pmt_t modulation = pmt::mp("modulation");
+    const pmt::pmt_t code = pmt::mp("code");
+    const pmt::pmt_t control = pmt::mp("control");
+};
+
+} // namespace gr::precoding

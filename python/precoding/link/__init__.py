@@ -1,0 +1,1 @@
+"""The control plane: feedback policy, adaptation, ARQ, radios and recordings."""

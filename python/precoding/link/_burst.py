@@ -1,0 +1,38 @@
+"""How long a burst is on air."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+
+from .. import _kernels
+
+_sizes = cache(_kernels.BurstSizes)
+
+
+def burst_symbols(
+    payload_bytes: int,
+    packets: int = 1,
+    *,
+    modulation: str = "16qam",
+    code: str = "conv-3/4",
+    scheme: str = "thp-fde",
+    settings: Mapping[str, str] | None = None,
+    block: int = 256,
+    guard: int = 32,
+    gap: int = 64,
+    precoded: bool = True,
+    control_bytes: int = 0,
+    report_bytes: int = 0,
+) -> int:
+    """Return the symbol periods of a burst, with its closing silence.
+
+    ``payload_bytes`` is the total of its packets, and ``report_bytes`` the size of a report that it
+    carries. Raise ValueError if there can be no such burst.
+    """
+    sizes = (packets if payload_bytes else 0, payload_bytes, control_bytes, report_bytes)
+    return int(
+        _sizes(guard).symbols(
+            scheme, dict(settings or {}), modulation, code, block, guard, gap, precoded, sizes
+        )
+    )
