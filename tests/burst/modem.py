@@ -96,3 +96,22 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "the flowgraph stalled"
         time.sleep(0.002)
+
+
+def split(samples, tags):
+    starts = [tag.offset for tag in tags if pmt.symbol_to_string(tag.key) == "tx_sob"]
+    return np.split(samples, starts[1:])
+
+
+def closed_loop(channels, esn0, rng, size=1000, precoded=True, **options):
+    """Sound each channel, then send a burst over it. Return the coded bits and what was found."""
+    sounding = transmit([b""])[0]
+    soundings = receive(np.concatenate([through(sounding, h, esn0, rng) for h in channels]))
+    reports = [found["report"] if precoded else b"" for found in soundings]
+    samples, tags, bits = transmit([pdu(rng.bytes(size), report=r) for r in reports], **options)
+    pairs = zip(split(samples, tags), channels, strict=True)
+    return bits, receive(np.concatenate([through(x, h, esn0, rng) for x, h in pairs]))
+
+
+def raw_ber(bits, bursts):
+    return np.mean([np.mean(b["bits"] != sent) for sent, b in zip(bits, bursts, strict=True)])
