@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The names of the burst modem's ports, tags and metadata, interned once.
+// What the burst blocks share: their buffer size, and the names of ports, tags and metadata.
 #pragma once
 
 #include <pmt/pmt.h>
 
 namespace gr::precoding {
+
+inline constexpr int burst_buffer_items = 1 << 17;
 
 struct burst_keys {
     const pmt::pmt_t packets = pmt::mp("packets");

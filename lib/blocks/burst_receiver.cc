@@ -27,6 +27,7 @@ public:
         for (const pmt::pmt_t& port : ports()) {
             message_port_register_out(port);
         }
+        ask_for_large_buffer();
     }
 
     std::array<pmt::pmt_t, 4> ports() const
@@ -77,11 +78,22 @@ public:
 
     bool start() override
     {
+        set_relative_rate(1, 1);
         d_holds_last = d_holds_last && nitems_read(0) + 1 == d_pushed;
         return true;
     }
 
+    bool stop() override
+    {
+        ask_for_large_buffer();
+        return true;
+    }
+
 private:
+    /// With the default buffer, waking threads costs more than the receiver does. The scheduler
+    /// sizes buffers by decimation, so the block claims some for as long as it is not running.
+    void ask_for_large_buffer() { set_relative_rate(1, burst_buffer_items / 2); }
+
     bool is_heard(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
 
     void publish(const kernels::decoded_burst& burst)

@@ -39,6 +39,7 @@ public:
                      io_signature::make(1, 1, sizeof(gr_complex))),
           d_modulator(kernels::front_layout(guard))
     {
+        set_min_output_buffer(0, burst_buffer_items);
         message_port_register_in(d_keys.packets);
         message_port_register_in(d_keys.report);
         message_port_register_out(d_keys.sent);
