@@ -17,6 +17,12 @@ public:
     /// unbiased linear equaliser. Return the error left, over the energy of a sent symbol.
     float fit(const channel_estimate& channel, std::size_t guard, samples_in feedback);
 
+    /// After fit(), filter with these weights instead, two for each symbol. Tracking is unchanged.
+    void set_weights(samples_in weights) { d_fde.set_weights(weights); }
+
+    /// The sample of the channel's response at which a block's window starts, after fit().
+    std::int64_t window_start() const { return d_start; }
+
     /// Equalise the blocks from the burst's symbol `first`, until `symbols` is full.
     void equalise(burst_view& burst, std::size_t first, samples_out symbols);
 
