@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _kernels
 from .._checks import in_range
 
 MAX_TAPS = 4096
@@ -53,23 +54,26 @@ class Channel:
         """Return draws ``first`` to ``first + count - 1``, of shape (count, length).
 
         A draw depends on the seed and its own number alone, so work can be split in any way.
-        A generator given as the seed is used as it stands.
+        Draw i is the channel that the block has with the same ``seed`` and ``channel_index`` i.
+        A generator gives a new seed at each call.
         """
         in_range("count", count, 0, 16 * MAX_VALUES // self.length)
         in_range("first", first, 0, 1 << 48)
         taps = self.fixed[np.arange(first, first + count) % self.snapshots]
         if not self.random:
             return taps
-        if not isinstance(seed, np.random.Generator):
-            seed = np.random.Generator(np.random.PCG64(seed).advance(2 * first * self.length))
-        # NumPy's own Gaussians use a varying number of random words, so they cannot be skipped.
-        uniform = seed.random((count, self.length, 2))
-        magnitude = np.sqrt(-self.diffuse * np.log1p(-uniform[..., 0]))
-        return (taps + magnitude * np.exp(2j * np.pi * uniform[..., 1])).astype(np.complex64)
+        unit = _kernels.tap_gaussians(_as_word(seed), first * self.length, taps.size)
+        return taps + np.sqrt(self.diffuse.astype(np.float32)) * unit.reshape(taps.shape)
 
     def at_rate(self, symbol_rate: float) -> Channel:
         """Return the channel with its paths placed at this rate, if they have delays in time."""
         return from_paths(self.name, *self._paths, symbol_rate) if self._paths else self
+
+
+def _as_word(seed: int | Sequence[int] | np.random.Generator) -> int:
+    if isinstance(seed, int | np.integer):
+        return in_range("seed", int(seed), 0, (1 << 64) - 1)
+    return int(np.random.default_rng(seed).integers(1 << 63))
 
 
 def from_taps(name: str, taps: ArrayLike, *, normalise: bool) -> Channel:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +13,10 @@ from .._checks import as_array
 from ._channel import Channel, from_taps
 from ._models import kind_of, model
 
+ChannelLike: TypeAlias = "str | os.PathLike[str] | Channel | ArrayLike"
 
-def load(
-    channel: str | os.PathLike[str] | Channel | ArrayLike, symbol_rate: float = 2e6
-) -> Channel:
+
+def load(channel: ChannelLike, symbol_rate: float = 2e6) -> Channel:
     """Return the channel that a model's name, a file, or an array of taps describes.
 
     ``symbol_rate`` places the paths that have delays in time. A file is scaled to unit mean energy.

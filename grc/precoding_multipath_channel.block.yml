@@ -1,0 +1,258 @@
+id: precoding_multipath_channel
+label: Multipath Channel
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- id: channel
+  label: Channel
+  dtype: raw
+  default: "'uniform:16'"
+- id: samples_per_symbol
+  label: Samples a symbol
+  dtype: int
+  default: '1'
+- id: esn0
+  label: Es/N0 (dB)
+  dtype: real
+  default: '20'
+- id: symbol_energy
+  label: Symbol energy
+  dtype: real
+  default: '1'
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+- id: doppler
+  label: Doppler / symbol rate
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if doppler else 'part' }
+- id: frequency_offset
+  label: Frequency offset / symbol rate
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if frequency_offset else 'part' }
+- id: phase
+  label: Phase (rad)
+  dtype: real
+  default: '0'
+  hide: part
+- id: delay
+  label: Delay (symbols)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if delay else 'part' }
+- id: symbol_rate
+  label: Symbol rate (places paths)
+  dtype: real
+  default: 2e6
+  hide: part
+- id: tap_spacing
+  label: Tap spacing (samples, 0 = a symbol)
+  dtype: int
+  default: '0'
+  hide: part
+- id: channel_index
+  label: Channel index
+  dtype: int
+  default: '0'
+  category: Bursts
+  hide: part
+- id: bursts_per_channel
+  label: Bursts a channel (0 = hold)
+  dtype: int
+  default: '0'
+  category: Bursts
+  hide: part
+- id: random_phase
+  label: New phase each burst
+  dtype: bool
+  default: 'False'
+  category: Bursts
+  hide: part
+- id: random_timing
+  label: New timing each burst
+  dtype: bool
+  default: 'False'
+  category: Bursts
+  hide: part
+- id: noise_seed
+  label: Noise seed
+  dtype: int
+  default: '0'
+  category: Bursts
+  hide: part
+- id: saturation
+  label: Amplifier saturation
+  dtype: real
+  default: float('inf')
+  category: Radio
+  hide: part
+- id: smoothness
+  label: Amplifier smoothness
+  dtype: real
+  default: '2'
+  category: Radio
+  hide: part
+- id: clock_drift_ppm
+  label: Clock drift (ppm)
+  dtype: real
+  default: '0'
+  category: Radio
+  hide: part
+- id: phase_noise
+  label: Line width / symbol rate
+  dtype: real
+  default: '0'
+  category: Radio
+  hide: part
+- id: gain_db
+  label: Receiver gain (dB)
+  dtype: real
+  default: '0'
+  category: Radio
+  hide: part
+- id: iq_gain_db
+  label: IQ gain imbalance (dB)
+  dtype: real
+  default: '0'
+  category: Radio
+  hide: part
+- id: iq_phase_degrees
+  label: IQ phase imbalance (degrees)
+  dtype: real
+  default: '0'
+  category: Radio
+  hide: part
+- id: dc_offset
+  label: DC offset
+  dtype: complex
+  default: '0'
+  category: Radio
+  hide: part
+- id: adc_bits
+  label: ADC bits (0 = none)
+  dtype: int
+  default: '0'
+  category: Radio
+  hide: part
+- id: drop_rate
+  label: Drops a sample
+  dtype: real
+  default: '0'
+  category: Radio
+  hide: part
+- id: drop_length
+  label: Drop length (samples)
+  dtype: int
+  default: '1000'
+  category: Radio
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ __import__('gnuradio.precoding.channels').precoding.channels.load(channel, symbol_rate).length > 0 }
+- ${ 1 <= samples_per_symbol <= 64 }
+- ${ esn0 >= -100 }
+- ${ 0 <= symbol_energy <= 1e20 }
+- ${ seed >= 0 }
+- ${ 0 <= doppler <= 0.1 }
+- ${ abs(frequency_offset) <= samples_per_symbol / 2 }
+- ${ abs(phase) <= 1e6 }
+- ${ 0 <= delay <= 256 }
+- ${ 1 <= symbol_rate <= 1e12 }
+- ${ 0 <= tap_spacing <= 64 }
+- ${ channel_index >= 0 }
+- ${ 0 <= bursts_per_channel <= 1e9 }
+- ${ noise_seed >= 0 }
+- ${ saturation >= 1e-9 }
+- ${ 0.5 <= smoothness <= 1000 }
+- ${ abs(clock_drift_ppm) <= 1000 }
+- ${ 0 <= phase_noise <= 0.1 }
+- ${ abs(gain_db) <= 200 }
+- ${ abs(iq_gain_db) <= 20 }
+- ${ abs(iq_phase_degrees) <= 45 }
+- ${ abs(dc_offset) <= 1e10 }
+- ${ adc_bits == 0 or 2 <= adc_bits <= 24 }
+- ${ 0 <= drop_rate <= 0.5 }
+- ${ 1 <= drop_length <= 1e9 }
+
+templates:
+  imports: from gnuradio import precoding
+  make: |-
+    precoding.multipath_channel(
+        channel=${channel},
+        samples_per_symbol=${samples_per_symbol},
+        esn0=${esn0},
+        symbol_energy=${symbol_energy},
+        seed=${seed},
+        doppler=${doppler},
+        frequency_offset=${frequency_offset},
+        phase=${phase},
+        delay=${delay},
+        symbol_rate=${symbol_rate},
+        tap_spacing=${tap_spacing},
+        channel_index=${channel_index},
+        bursts_per_channel=${bursts_per_channel},
+        random_phase=${random_phase},
+        random_timing=${random_timing},
+        noise_seed=${noise_seed},
+        saturation=${saturation},
+        smoothness=${smoothness},
+        clock_drift_ppm=${clock_drift_ppm},
+        phase_noise=${phase_noise},
+        gain_db=${gain_db},
+        iq_gain_db=${iq_gain_db},
+        iq_phase_degrees=${iq_phase_degrees},
+        dc_offset=${dc_offset},
+        adc_bits=${adc_bits},
+        drop_rate=${drop_rate},
+        drop_length=${drop_length})
+  callbacks:
+  - set_channel(${channel}, ${symbol_rate})
+  - set_esn0(${esn0})
+  - set_symbol_energy(${symbol_energy})
+  - set_seed(${seed})
+  - set_doppler(${doppler})
+  - set_frequency_offset(${frequency_offset})
+  - set_phase(${phase})
+  - set_delay(${delay})
+  - set_channel_index(${channel_index})
+  - set_bursts_per_channel(${bursts_per_channel})
+  - set_random_phase(${random_phase})
+  - set_random_timing(${random_timing})
+  - set_noise_seed(${noise_seed})
+  - set_saturation(${saturation})
+  - set_smoothness(${smoothness})
+  - set_clock_drift_ppm(${clock_drift_ppm})
+  - set_phase_noise(${phase_noise})
+  - set_gain_db(${gain_db})
+  - set_iq_gain_db(${iq_gain_db})
+  - set_iq_phase_degrees(${iq_phase_degrees})
+  - set_dc_offset(${dc_offset})
+  - set_adc_bits(${adc_bits})
+  - set_drop_rate(${drop_rate})
+  - set_drop_length(${drop_length})
+
+documentation: |-
+  A seeded multipath channel with calibrated noise and the faults of real radios.
+
+  Channel is a list of taps, or in quotes a file of taps or a model: 'awgn', 'uniform:L', 'exp:L:T', 'tu6', 'epa', 'eva', 'etu', 'rician2:K' or 'proakis-a' (b, c). Models and files have unit mean energy. Taps are one symbol apart. Channel index picks a model's draw or a file's row.
+
+  The noise's variance in each sample is the symbol energy (the sum of |sample|^2 over a symbol) over Es/N0. float('inf') gives no noise.
+
+  Tags stay on their samples. tx_sob starts a burst, symbol_energy and channel_index change those settings, and burst_time (symbols) sets the clock of the fading.
+
+  A fractional delay, new timing or clock drift adds 8 samples of latency, and wants 2 or more samples a symbol.
+
+file_format: 1

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/channel/fading.h"
+
+#include <gnuradio/precoding/channel_settings.h>
+
+#include <optional>
+#include <utility>
+
+namespace gr::precoding::kernels {
+
+/// A filter whose taps are drawn from a model or a table, and fade.
+///
+/// A model's diffuse part fades and its fixed part stays. If there is no diffuse part, each tap
+/// fades away from its given value, and keeps that mean power.
+class multipath
+{
+public:
+    /// The taps are `spacing` samples apart.
+    multipath(channel_taps taps, std::size_t spacing);
+
+    /// Take this draw of the channel from the next move() on.
+    void select(std::uint64_t seed, std::uint64_t index);
+
+    /// Let the taps move in a straight line, over `length` samples, between their values at two
+    /// times, which are in cycles of the largest Doppler shift.
+    void move(double from, double to, std::size_t length);
+
+    /// Filter a piece that starts `position` samples into the move.
+    void filter(samples_in in, std::size_t position, planes out);
+
+    /// The taps at the start of the move.
+    std::vector<sample> taps() const;
+
+    /// How many samples the last echo is late.
+    std::size_t memory() const { return (length() - 1) * d_spacing; }
+
+private:
+    using draw_name = std::pair<std::uint64_t, std::uint64_t>;
+
+    std::size_t length() const { return d_model.fixed.front().size(); }
+    void taps_at(double cycles, samples_out taps);
+
+    channel_taps d_model;
+    std::size_t d_spacing;
+    std::vector<std::size_t> d_paths; // the taps that are ever not zero
+    bool d_random;
+    delay_line d_line;
+
+    std::optional<draw_name> d_selected;
+    std::size_t d_row = 0;
+    plane_buffer d_gaussians;
+    std::vector<sample> d_draw; // each path's fading at time zero
+    jakes_fading d_fading;
+    draw_name d_fading_wanted;
+    std::optional<draw_name> d_fading_drawn;
+
+    std::vector<sample> d_taps;
+    std::vector<sample> d_slopes;
+    std::vector<sample> d_target;
+    std::optional<double> d_target_time;
+    bool d_moving = false;
+};
+
+} // namespace gr::precoding::kernels
