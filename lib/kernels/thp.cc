@@ -209,6 +209,17 @@ namespace gr::precoding::kernels {
 HWY_EXPORT(precode_line);
 HWY_EXPORT(precode_side_by_side);
 
+namespace {
+
+void recall(samples_in history, float period, samples_out past)
+{
+    history = history.last(std::min(history.size(), past.size()));
+    const auto known = std::fill_n(past.begin(), past.size() - history.size(), sample{});
+    std::ranges::transform(history, known, [period](sample x) { return tamed(x / period); });
+}
+
+} // namespace
+
 thp_precoder::thp_precoder(float half_width)
     : d_period(2 * half_width),
       d_stream(memory + line_tile),
@@ -236,6 +247,11 @@ void thp_precoder::set_feedback(samples_in taps)
     }
 }
 
+void thp_precoder::restart(samples_in history)
+{
+    recall(history, d_period, std::span(d_stream).first(memory));
+}
+
 void thp_precoder::precode(samples_in symbols, samples_out out)
 {
     HWY_DYNAMIC_DISPATCH(precode_line)(d_filter, d_period, symbols, d_stream.data(), out.data());
@@ -246,17 +262,12 @@ void thp_precoder::precode_blocks(samples_in symbols,
                                   samples_in history,
                                   samples_out out)
 {
-    history = history.last(std::min(history.size(), d_filter.order));
-    sample* const start = &d_block[memory] - d_filter.order;
-    const auto recall_history = [&] {
-        sample* known = std::fill_n(start, d_filter.order - history.size(), sample{});
-        std::ranges::transform(history, known, [this](sample x) { return tamed(x / d_period); });
-    };
-    recall_history();
+    const samples_out past = std::span(d_block).subspan(memory - d_filter.order, d_filter.order);
+    recall(history, d_period, past);
     std::size_t done = HWY_DYNAMIC_DISPATCH(precode_side_by_side)(
-        d_filter, d_period, symbols, block, start, d_rows.data(), out.data());
+        d_filter, d_period, symbols, block, past.data(), d_rows.data(), out.data());
     for (; done + block <= symbols.size(); done += block) {
-        recall_history();
+        recall(history, d_period, past);
         HWY_DYNAMIC_DISPATCH(precode_line)
         (d_filter, d_period, symbols.subspan(done, block), d_block.data(), &out[done]);
     }

@@ -26,8 +26,11 @@ public:
     /// Precode the next symbols of an endless stream.
     void precode(samples_in symbols, samples_out out);
 
+    /// Start that stream anew, as if `history` (oldest first, zeros before it) had just been sent.
+    void restart(samples_in history);
+
     /// Precode independent blocks of `block` symbols, side by side in vector lanes. Each starts
-    /// as if `history` (oldest first, zeros before it) had just been sent.
+    /// as if `history` had just been sent. The endless stream is left as it was.
     void precode_blocks(samples_in symbols, std::size_t block, samples_in history, samples_out out);
 
     /// The negated taps by delay, between zeros that let a vector overhang either end.

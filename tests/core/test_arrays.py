@@ -8,11 +8,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 
-@pytest.fixture
-def rng():
-    return np.random.default_rng(1)
-
-
 @pytest.mark.parametrize("modulation", MODULATIONS)
 def test_mapping_is_gray_with_unit_energy(modulation, vector_path, rng):
     values, bits, half_width = textbook.points(modulation)

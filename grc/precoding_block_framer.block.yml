@@ -1,0 +1,55 @@
+id: precoding_block_framer
+label: Block Framer
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- id: block
+  label: Block (symbols)
+  dtype: int
+  default: '256'
+- id: guard
+  label: Guard (symbols)
+  dtype: int
+  default: '32'
+- id: guard_type
+  label: Guard type
+  dtype: enum
+  default: known-word
+  options: [known-word, cyclic-prefix]
+  option_labels: [Known word, Cyclic prefix]
+- id: training_period
+  label: Blocks between trainings
+  dtype: int
+  default: '16'
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ 2 <= block <= 65536 }
+- ${ 0 <= guard <= min(256, block // 2) }
+- ${ 1 <= training_period <= 1e9 }
+
+templates:
+  imports: from gnuradio import precoding
+  make: |-
+    precoding.block_framer(
+        block=${block},
+        guard=${guard},
+        guard_type='${guard_type}',
+        training_period=${training_period})
+
+documentation: |-
+  Cuts symbols into guarded blocks, and inserts the training that the Channel Estimator reads.
+
+  A known word ends each block, after block - guard data symbols. A cyclic prefix goes before a whole block of them. THP needs the known word.
+
+  A frame is the known word, two training blocks and the data blocks. Its first sample has a frame_start tag. Zeros fill the last block of a stream.
+
+file_format: 1
