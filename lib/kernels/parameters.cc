@@ -49,7 +49,7 @@ void check_range(std::string_view parameter, double value, double low, double hi
         return;
     }
     std::ostringstream message;
-    message.precision(8);
+    message.precision(7);
     message << parameter << " (" << value << ") must be from " << low << " to " << high;
     throw std::invalid_argument(message.str());
 }

@@ -87,7 +87,7 @@ def through(samples, taps=(1,), esn0=30.0, rng=None, frequency_offset=0.0, ampli
 
 
 def report_on(taps, esn0=30.0, rng=None, guard=32):
-    sounding = transmit([b""], guard=guard, block=8 * max(guard, 32))[0]
+    sounding = transmit([b""], guard=guard, block=512)[0]
     return receive(through(sounding, taps, esn0, rng), guard=guard)[0]["report"]
 
 

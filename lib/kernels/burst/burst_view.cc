@@ -32,11 +32,13 @@ bool burst_view::acquire(synchroniser& sync, const candidate& found)
     d_phase.reset(centre, variance, 6 * variance / (half * half));
     d_log_gain.reset(centre, variance, 0);
     d_delay.reset(centre, variance, usual_drift * usual_drift);
+    const double tone = std::max(std::norm(d_channel.steady.tone / d_channel.level), 1e-9F);
+    d_tone_phase.reset(centre, variance / tone, 12 * variance / tone / (half * half));
     undo_gain(1);
     return true;
 }
 
-float burst_view::read(std::int64_t first, samples_out out) const
+float burst_view::read(std::int64_t first, samples_out out)
 {
     const double length = static_cast<double>(out.size());
     const double middle = static_cast<double>(first) + length / 2;
@@ -44,12 +46,17 @@ float burst_view::read(std::int64_t first, samples_out out) const
     const double delay = std::clamp(d_delay.at(middle), -most, most);
     const std::int64_t start = first + std::lround(delay);
     const double phase = d_channel.step * static_cast<double>(start) - d_phase.rate() * length / 2;
-    d_stream.read(d_channel.origin + start,
-                  d_limit,
-                  d_channel.dc,
-                  sample(std::polar<double>(d_scale, -phase)) * correction(middle),
-                  -d_channel.step - d_phase.rate(),
-                  out);
+    const sample gain = sample(std::polar<double>(d_scale, -phase)) * correction(middle);
+
+    interference steady = d_channel.steady;
+    steady.tone *= sample(std::polar(1.0, d_tone_phase.at(middle)));
+    const sample seen = steady.read(
+        d_stream, d_channel.origin + start, d_limit, gain, -d_channel.step - d_phase.rate(), out);
+    if (seen != sample{}) {
+        // The signal itself is the noise in this measurement.
+        const double signal = std::norm(d_channel.level) / std::norm(steady.tone);
+        d_tone_phase.correct(middle, std::arg(seen / steady.tone), signal / length);
+    }
     return static_cast<float>(delay - std::round(delay));
 }
 

@@ -21,7 +21,7 @@ public:
 
     /// Write the burst's samples from `first` on. Clock drift is undone in whole samples only:
     /// return the fraction of a sample by which the signal still comes late.
-    float read(std::int64_t first, samples_out out) const;
+    float read(std::int64_t first, samples_out out);
 
     /// Undo that fraction in the spectrum of what was read.
     static void advance(samples_out spectrum, float fraction);
@@ -49,6 +49,7 @@ private:
     tracker d_phase;
     tracker d_log_gain;
     tracker d_delay;
+    tracker d_tone_phase;
     float d_scale = 1;
     std::int64_t d_limit = 0;
 };

@@ -13,7 +13,7 @@ burst_decoder::burst_decoder(const front_layout& layout)
       d_synchroniser(layout),
       d_waveforms(layout),
       d_reporter(layout),
-      d_extension(2 * max_packets + max_report_bytes + max_control_bytes + crc_bytes),
+      d_extension(max_extension_bytes),
       d_message(max_message_bytes),
       d_symbols(max_section),
       d_llrs(max_coded_bits)

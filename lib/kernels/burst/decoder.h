@@ -52,7 +52,7 @@ private:
     front_layout d_layout;
     synchroniser d_synchroniser;
     waveform_set d_waveforms;
-    message_coder d_coder;
+    message_coder d_coder{ max_message_bytes };
     reporter d_reporter;
     channel_report d_used_report;
     std::array<std::size_t, max_packets> d_lengths{};

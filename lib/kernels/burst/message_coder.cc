@@ -34,10 +34,10 @@ std::vector<std::uint8_t> scrambler_sequence()
 
 } // namespace
 
-message_coder::message_coder()
-    : d_codec(8 * max_message_bytes),
+message_coder::message_coder(std::size_t max_bytes)
+    : d_codec(8 * max_bytes),
       d_scrambler(scrambler_sequence()),
-      d_bits(8 * max_message_bytes),
+      d_bits(8 * max_bytes),
       d_coded(max_coded_bits),
       d_llrs(2 * max_front)
 {

@@ -5,10 +5,14 @@
 #include "kernels/burst/reserve.h"
 #include "kernels/codec.h"
 #include "kernels/crc.h"
+#include "kernels/report.h"
 
 namespace gr::precoding::kernels {
 
 inline constexpr std::size_t max_message_bytes = max_payload_bytes + max_packets * crc_bytes;
+
+inline constexpr std::size_t max_extension_bytes =
+    2 * max_packets + max_report_bytes + max_control_bytes + crc_bytes;
 
 /// Room for the coded bits of any message, and for the rest of their last symbol.
 inline constexpr std::size_t max_coded_bits = 3 * 8 * max_message_bytes;
@@ -17,7 +21,7 @@ inline constexpr std::size_t max_coded_bits = 3 * 8 * max_message_bytes;
 class message_coder
 {
 public:
-    message_coder();
+    explicit message_coder(std::size_t max_bytes);
 
     /// Return the coded bits, then zeros up to `length`. They last until the next call.
     bits_out encode(code kind, std::span<const std::uint8_t> message, std::size_t length);

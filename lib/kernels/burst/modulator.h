@@ -46,8 +46,8 @@ private:
 
     front_layout d_layout;
     waveform_set d_waveforms;
-    message_coder d_data_coder;
-    message_coder d_front_coder;
+    message_coder d_data_coder{ max_message_bytes };
+    message_coder d_front_coder{ max_extension_bytes };
     channel_report d_report;
     std::vector<sample> d_training;
     std::vector<sample> d_word;

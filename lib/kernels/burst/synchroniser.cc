@@ -7,7 +7,6 @@
 #include <volk/volk.h>
 
 #include <algorithm>
-#include <limits>
 #include <numbers>
 
 namespace gr::precoding::kernels {
@@ -49,13 +48,11 @@ synchroniser::synchroniser(const front_layout& layout)
       d_period(2 * layout.period()),
       d_half(2 * layout.half()),
       d_edge(static_cast<std::size_t>(band * static_cast<float>(d_period))),
-      d_forward(2 * d_period, fft::direction::forward),
+      d_periods(layout),
       d_inverse(2 * d_period, fft::direction::inverse),
       d_inverse_training(2 * d_period),
       d_training_steps(2 * d_edge),
-      d_halves(2 * periods * d_period),
       d_time(2 * d_period),
-      d_spectrum(2 * d_period),
       d_scratch(2 * d_period),
       d_power(d_period + 6)
 {
@@ -63,12 +60,13 @@ synchroniser::synchroniser(const front_layout& layout)
     for (std::size_t k = 0; k < d_period; ++k) {
         d_time[2 * k] = training[layout.span() + k] + training[layout.half() + layout.span() + k];
     }
-    d_forward(d_time, d_spectrum);
-    const std::size_t bins = d_spectrum.size();
+    const samples_out spectrum = d_scratch;
+    fft(d_time.size(), fft::direction::forward)(d_time, spectrum);
+    const std::size_t bins = spectrum.size();
     for (std::size_t i = 0; i < 2 * d_edge; ++i) {
         const std::size_t k = (bins - d_edge + i) % bins;
-        d_inverse_training[k] = 1.0F / (d_spectrum[k] * static_cast<float>(periods * bins));
-        d_training_steps[i] = d_spectrum[k] * std::conj(d_spectrum[(k + 1) % bins]);
+        d_inverse_training[k] = 1.0F / (spectrum[k] * static_cast<float>(periods * bins));
+        d_training_steps[i] = spectrum[k] * std::conj(spectrum[(k + 1) % bins]);
     }
 }
 
@@ -76,36 +74,59 @@ bool synchroniser::estimate(const recent_samples& stream,
                             const candidate& found,
                             channel_estimate& result)
 {
-    const auto prefix = static_cast<std::int64_t>(d_prefix);
+    // A tone and the signal each bias the estimate of the other, so they take turns.
+    constexpr int most_rounds = 3;
+    result.steady = {};
+    std::int64_t start = found.start + static_cast<std::int64_t>(d_prefix / 2);
+    double turn = found.turn;
+    for (int round = 1; locate(stream, turn, start, result); ++round) {
+        d_periods.read(stream, start, result.steady, result.step);
+        const preamble_periods::noise noise = d_periods.measure_noise(d_edge);
+        if (round == 1) {
+            result.steady.tone_step = result.step + noise.tone_step;
+        }
+        const bool is_found = measure(start, noise.variance, result);
+        if (!is_found || round == most_rounds || (round == 1 && !noise.has_tone)) {
+            return is_found;
+        }
+        turn = std::remainder(result.step * static_cast<double>(d_period), full_turn);
+        d_periods.fit_tone(stream, start, turn, result.steady);
+    }
+    return false;
+}
+
+/// Find the frequency, and move `start` to where every path is past its prefix.
+bool synchroniser::locate(const recent_samples& stream,
+                          double turn,
+                          std::int64_t& start,
+                          channel_estimate& result)
+{
     const auto period = static_cast<std::int64_t>(d_period);
     const auto bins = 2 * period;
-
-    // A first look, from the middle of the prefix, finds the frequency and where the paths lie.
-    std::int64_t start = found.start + prefix / 2;
-    read_halves(stream, start, 0, 0);
-    result.dc = measure_dc(found.turn);
-    read_halves(stream, start, result.dc, found.turn / static_cast<double>(period));
-    transform({ 1, 1, 1, 1 });
+    d_periods.fit_dc(stream, start, turn, result.steady);
+    d_periods.read(stream, start, result.steady, turn / static_cast<double>(period));
+    const samples_out spectrum = d_periods.signal_spectrum();
     sample slope;
-    const int turns = whole_turns(slope);
-    if (!(std::abs(slope) > 0)) {
-        return false;
-    }
-    deconvolve(turns);
+    const int turns = whole_turns(spectrum, slope);
+    result.step = (turn + full_turn * turns) / static_cast<double>(period);
+
+    deconvolve(spectrum, turns);
     const std::int64_t mean_delay = std::lround(-std::arg(slope) / full_turn * bins);
     std::rotate(d_time.begin(), d_time.begin() + (mean_delay + period + bins) % bins, d_time.end());
-    start += mean_delay - period + balanced_start(d_time, d_prefix);
+    const std::int64_t first = balanced_start(d_time, d_prefix);
+    start += mean_delay - period + first;
+    // Any other signal spreads evenly over the taps, which leaves a quarter in the guard.
+    return energy_of(samples_in(d_time).subspan(first, d_prefix)) > 0.45F * energy_of(d_time);
+}
 
-    // A second, from where every path is past its prefix, measures them.
-    result.step = (found.turn + full_turn * turns) / static_cast<double>(period);
-    read_halves(stream, start, result.dc, result.step);
-    const float noise = measure_noise();
-    transform({ 1, 1, 1, 1 });
-    deconvolve(0);
+bool synchroniser::measure(std::int64_t start, float noise, channel_estimate& result)
+{
+    const auto prefix = static_cast<std::int64_t>(d_prefix);
+    deconvolve(d_periods.signal_spectrum(), 0);
     const samples_out response = result.response;
     const double correction =
-        join_halves(bins - prefix / 2, response) / static_cast<double>(d_half);
-    denoise(response, noise * band / static_cast<float>(d_halves.size() / 2));
+        join_halves(d_time.size() - d_prefix / 2, response) / static_cast<double>(d_half);
+    denoise(response, noise * band / static_cast<float>(periods * d_period));
 
     const float energy = energy_of(response);
     if (!(energy > noise / 8) || !std::isnormal(energy)) {
@@ -123,76 +144,12 @@ bool synchroniser::estimate(const recent_samples& stream,
     return true;
 }
 
-void synchroniser::read_halves(const recent_samples& stream,
-                               std::int64_t start,
-                               sample dc,
-                               double step)
-{
-    const std::size_t count = periods * d_period;
-    for (std::size_t half = 0; half < 2; ++half) {
-        const auto offset = static_cast<std::int64_t>(half * d_half);
-        stream.read(start + offset,
-                    std::numeric_limits<std::int64_t>::max(),
-                    dc,
-                    sample(std::polar(1.0, -step * static_cast<double>(offset))),
-                    -step,
-                    samples_out(d_halves).subspan(half * count, count));
-    }
-}
-
-/// The mean of each period is the DC, plus a part of the signal that turns from one period to the
-/// next. It turns oppositely in the two halves, so least squares can always tell them apart.
-sample synchroniser::measure_dc(float turn) const
-{
-    sample seen;
-    float weight = 0;
-    for (std::size_t half = 0; half < 2; ++half) {
-        const sample rotation = std::polar(1.0F, turn) * (half == 0 ? 1.0F : -1.0F);
-        sample phasor = 1;
-        sample overlap;
-        sample signal;
-        for (std::size_t p = 0; p < periods; ++p, phasor *= rotation) {
-            const sample sum =
-                sum_of(samples_in(d_halves).subspan((half * periods + p) * d_period, d_period));
-            seen += sum;
-            signal += sum * std::conj(phasor);
-            overlap += phasor;
-        }
-        seen -= overlap * signal / float{ periods };
-        weight += periods - std::norm(overlap) / periods;
-    }
-    return seen / (weight * static_cast<float>(d_period));
-}
-
-/// Sum each half's periods, and put the first half in the even bins and the second in the odd.
-void synchroniser::transform(const contrast& weights)
-{
-    const std::size_t parts = 2 * d_period;
-    const auto* first = reinterpret_cast<const float*>(d_halves.data());
-    const float* second = first + periods * parts;
-    auto* out = reinterpret_cast<float*>(d_time.data());
-    const contrast w = weights;
-#pragma GCC ivdep
-    for (std::size_t i = 0; i < parts; ++i) {
-        float even = 0;
-        float odd = 0;
-        for (std::size_t p = 0; p < periods; ++p) {
-            even += w[p] * first[p * parts + i];
-            odd += (p % 2 == 0 ? w[p] : -w[p]) * second[p * parts + i];
-        }
-        out[i] = even + odd;
-        out[parts + i] = even - odd;
-    }
-    d_forward(d_time, d_spectrum);
-}
-
 /// The whole turns of the carrier in a period shift the spectrum. At the right shift, neighbouring
 /// bins agree, and `slope` is the phase from each to the next.
-int synchroniser::whole_turns(sample& slope)
+int synchroniser::whole_turns(samples_in spectrum, sample& slope)
 {
-    const std::size_t bins = d_spectrum.size();
-    std::rotate_copy(
-        d_spectrum.begin(), d_spectrum.begin() + d_period, d_spectrum.end(), d_time.begin());
+    const std::size_t bins = spectrum.size();
+    std::rotate_copy(spectrum.begin(), spectrum.begin() + d_period, spectrum.end(), d_time.begin());
     volk_32fc_x2_multiply_conjugate_32fc(d_scratch.data(), &d_time[1], d_time.data(), bins - 1);
 
     // This reaches past ±6% of the symbol rate.
@@ -214,33 +171,15 @@ int synchroniser::whole_turns(sample& slope)
 }
 
 /// Leave the channel's response, cyclic over two periods, in d_time.
-void synchroniser::deconvolve(int turns)
+void synchroniser::deconvolve(samples_out spectrum, int turns)
 {
-    const auto bins = static_cast<int>(d_spectrum.size());
-    std::rotate(
-        d_spectrum.begin(), d_spectrum.begin() + (2 * turns + bins) % bins, d_spectrum.end());
+    const auto bins = static_cast<int>(spectrum.size());
+    std::rotate(spectrum.begin(), spectrum.begin() + (2 * turns + bins) % bins, spectrum.end());
     for (int k = 1; turns % 2 != 0 && k < bins; k += 2) {
-        d_spectrum[k] = -d_spectrum[k];
+        spectrum[k] = -spectrum[k];
     }
-    volk_32fc_x2_multiply_32fc(
-        d_scratch.data(), d_spectrum.data(), d_inverse_training.data(), bins);
+    volk_32fc_x2_multiply_32fc(d_scratch.data(), spectrum.data(), d_inverse_training.data(), bins);
     d_inverse(d_scratch, d_time);
-}
-
-/// The variance of one sample, were the noise everywhere as it is in the signal's band.
-float synchroniser::measure_noise()
-{
-    constexpr std::array<contrast, 3> without_signal{
-        { { 1, -1, -1, 1 }, { 1, -1, 1, -1 }, { 1, 1, -1, -1 } }
-    };
-    float energy = 0;
-    for (const contrast& weights : without_signal) {
-        transform(weights);
-        const samples_in spectrum = d_spectrum;
-        energy += energy_of(spectrum.first(d_edge)) + energy_of(spectrum.last(d_edge));
-    }
-    const std::size_t bins = without_signal.size() * 2 * d_edge;
-    return energy / static_cast<float>(bins * 2 * periods * d_spectrum.size());
 }
 
 /// Average the responses that the two halves give, from tap `first`. Return the phase between them.

@@ -2,16 +2,17 @@
 #pragma once
 
 #include "kernels/burst/detector.h"
-#include "kernels/fft.h"
+#include "kernels/burst/preamble_periods.h"
 
 namespace gr::precoding::kernels {
 
 /// What a preamble tells. With the symbols x, the samples around it are
 ///
-///     stream[origin + n] = dc + level exp(j step n) (sum over k of x[k] response[n - 2k] + noise)
+///     stream[origin + n] = steady + level exp(j step n) (sum over k of x[k] response[n - 2k] +
+///     noise)
 struct channel_estimate {
     std::int64_t origin = 0;
-    sample dc;
+    interference steady;
     double step = 0;
     float level = 1;
 
@@ -26,7 +27,7 @@ struct channel_estimate {
     std::int64_t guard_start(std::size_t guard) const;
 };
 
-/// Estimates frequency, timing, DC, noise and the channel from a preamble.
+/// Estimates frequency, timing, interference, noise and the channel from a preamble.
 class synchroniser
 {
 public:
@@ -36,15 +37,13 @@ public:
     bool estimate(const recent_samples& stream, const candidate& found, channel_estimate& result);
 
 private:
-    /// Weights for the four periods of a half.
-    using contrast = std::array<float, front_layout::periods_per_half>;
-
-    void read_halves(const recent_samples& stream, std::int64_t start, sample dc, double step);
-    sample measure_dc(float turn) const;
-    void transform(const contrast& weights);
-    int whole_turns(sample& slope);
-    void deconvolve(int turns);
-    float measure_noise();
+    bool locate(const recent_samples& stream,
+                double turn,
+                std::int64_t& start,
+                channel_estimate& result);
+    bool measure(std::int64_t start, float noise, channel_estimate& result);
+    int whole_turns(samples_in spectrum, sample& slope);
+    void deconvolve(samples_out spectrum, int turns);
     double join_halves(std::size_t first, samples_out response) const;
     void denoise(samples_out response, float tap_noise);
 
@@ -52,13 +51,11 @@ private:
     std::size_t d_period;
     std::size_t d_half;
     std::size_t d_edge; // the last bin that the pulse reaches
-    fft d_forward;
+    preamble_periods d_periods;
     fft d_inverse;
     sample_buffer d_inverse_training;
     sample_buffer d_training_steps;
-    sample_buffer d_halves;
     sample_buffer d_time;
-    sample_buffer d_spectrum;
     sample_buffer d_scratch;
     std::vector<float> d_power;
 };
