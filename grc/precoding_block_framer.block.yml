@@ -14,7 +14,7 @@ parameters:
   default: '32'
 - id: guard_type
   label: Guard type
-  dtype: enum
+  dtype: string
   default: known-word
   options: [known-word, cyclic-prefix]
   option_labels: [Known word, Cyclic prefix]
@@ -32,6 +32,7 @@ outputs:
   dtype: complex
 
 asserts:
+- ${ guard_type in ('known-word', 'cyclic-prefix') }
 - ${ 2 <= block <= 65536 }
 - ${ 0 <= guard <= min(256, block // 2) }
 - ${ 1 <= training_period <= 1e9 }
@@ -42,7 +43,7 @@ templates:
     precoding.block_framer(
         block=${block},
         guard=${guard},
-        guard_type='${guard_type}',
+        guard_type=${guard_type},
         training_period=${training_period})
 
 documentation: |-

@@ -14,7 +14,7 @@ parameters:
   default: '32'
 - id: guard_type
   label: Guard type
-  dtype: enum
+  dtype: string
   default: known-word
   options: [known-word, cyclic-prefix]
   option_labels: [Known word, Cyclic prefix]
@@ -44,6 +44,7 @@ outputs:
   optional: true
 
 asserts:
+- ${ guard_type in ('known-word', 'cyclic-prefix') }
 - ${ 2 <= block <= 65536 }
 - ${ 0 <= guard <= min(256, block // 2) }
 - ${ 1 <= training_period <= 1e9 }
@@ -55,7 +56,7 @@ templates:
     precoding.channel_estimator(
         block=${block},
         guard=${guard},
-        guard_type='${guard_type}',
+        guard_type=${guard_type},
         training_period=${training_period},
         taps=${taps},
         report_channel=${report_channel})

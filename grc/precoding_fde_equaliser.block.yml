@@ -14,13 +14,13 @@ parameters:
   default: '32'
 - id: guard_type
   label: Guard type
-  dtype: enum
+  dtype: string
   default: known-word
   options: [known-word, cyclic-prefix]
   option_labels: [Known word, Cyclic prefix]
 - id: weight
   label: Weight
-  dtype: enum
+  dtype: string
   default: mmse
   options: [mmse, zf, egc, mrc]
   option_labels: [MMSE, ZF, EGC, MRC]
@@ -57,6 +57,8 @@ outputs:
   dtype: complex
 
 asserts:
+- ${ guard_type in ('known-word', 'cyclic-prefix') }
+- ${ weight in ('mmse', 'zf', 'egc', 'mrc') }
 - ${ 2 <= block <= 65536 }
 - ${ 0 <= guard <= min(256, block // 2) }
 - ${ 1 <= samples_per_symbol <= 16 }
@@ -71,14 +73,14 @@ templates:
     precoding.fde_equaliser(
         block=${block},
         guard=${guard},
-        guard_type='${guard_type}',
-        weight='${weight}',
+        guard_type=${guard_type},
+        weight=${weight},
         channel_taps=${channel_taps},
         noise_variance=${noise_variance},
         feedback_taps=${feedback_taps},
         samples_per_symbol=${samples_per_symbol})
   callbacks:
-  - set_weight('${weight}')
+  - set_weight(${weight})
   - set_channel_taps(${channel_taps})
   - set_noise_variance(${noise_variance})
   - set_feedback_taps(${feedback_taps})

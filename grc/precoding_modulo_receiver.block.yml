@@ -6,15 +6,13 @@ flags: [python]
 parameters:
 - id: modulation
   label: Modulation
-  dtype: enum
+  dtype: string
   default: 16qam
   options: [qpsk, 16qam, 64qam, 256qam, pam2, pam4, pam8, pam16]
   option_labels: [QPSK, 16QAM, 64QAM, 256QAM, PAM-2, PAM-4, PAM-8, PAM-16]
-  option_attributes:
-    type: [complex, complex, complex, complex, float, float, float, float]
 - id: output
   label: Output
-  dtype: enum
+  dtype: string
   default: bits
   options: [symbols, bits, llrs, soft]
   option_labels: [Folded symbols, Bits, LLRs, Soft bits for gr-fec]
@@ -30,21 +28,23 @@ parameters:
 
 inputs:
 - domain: stream
-  dtype: ${ modulation.type }
+  dtype: ${ 'float' if 'pam' in modulation else 'complex' }
 
 outputs:
 - domain: stream
-  dtype: ${ modulation.type if output == 'symbols' else 'byte' if output == 'bits' else 'float' }
+  dtype: ${ 'byte' if output == 'bits' else 'float' if output != 'symbols' or 'pam' in modulation else 'complex' }
 
 asserts:
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', 'pam2', 'pam4', 'pam8', 'pam16') }
+- ${ output in ('symbols', 'bits', 'llrs', 'soft') }
 - ${ 0 <= noise_variance <= 1e30 }
 
 templates:
   imports: from gnuradio import precoding
   make: |-
     precoding.modulo_receiver(
-        modulation='${modulation}',
-        output='${output}',
+        modulation=${modulation},
+        output=${output},
         noise_variance=${noise_variance},
         modulo=${modulo})
   callbacks:

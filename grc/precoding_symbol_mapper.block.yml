@@ -6,12 +6,10 @@ flags: [python]
 parameters:
 - id: modulation
   label: Modulation
-  dtype: enum
+  dtype: string
   default: 16qam
   options: [qpsk, 16qam, 64qam, 256qam, pam2, pam4, pam8, pam16]
   option_labels: [QPSK, 16QAM, 64QAM, 256QAM, PAM-2, PAM-4, PAM-8, PAM-16]
-  option_attributes:
-    type: [complex, complex, complex, complex, float, float, float, float]
 
 inputs:
 - domain: stream
@@ -19,13 +17,16 @@ inputs:
 
 outputs:
 - domain: stream
-  dtype: ${ modulation.type }
+  dtype: ${ 'float' if 'pam' in modulation else 'complex' }
+
+asserts:
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', 'pam2', 'pam4', 'pam8', 'pam16') }
 
 templates:
   imports: from gnuradio import precoding
   make: |-
     precoding.symbol_mapper(
-        modulation='${modulation}')
+        modulation=${modulation})
 
 documentation: |-
   Maps bits, one to a byte, to Gray-labelled symbols of unit mean energy, in the labelling that the Modulo Receiver undoes.

@@ -6,12 +6,10 @@ flags: [python]
 parameters:
 - id: modulation
   label: Modulation
-  dtype: enum
+  dtype: string
   default: 16qam
   options: [qpsk, 16qam, 64qam, 256qam, pam2, pam4, pam8, pam16]
   option_labels: [QPSK, 16QAM, 64QAM, 256QAM, PAM-2, PAM-4, PAM-8, PAM-16]
-  option_attributes:
-    type: [complex, complex, complex, complex, float, float, float, float]
 - id: feedback_taps
   label: Feedback taps
   dtype: complex_vector
@@ -33,16 +31,17 @@ parameters:
 
 inputs:
 - domain: stream
-  dtype: ${ modulation.type }
+  dtype: ${ 'float' if 'pam' in modulation else 'complex' }
 - domain: message
   id: report
   optional: true
 
 outputs:
 - domain: stream
-  dtype: ${ modulation.type }
+  dtype: ${ 'float' if 'pam' in modulation else 'complex' }
 
 asserts:
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', 'pam2', 'pam4', 'pam8', 'pam16') }
 - ${ block == 0 or 2 <= block <= 65536 }
 - ${ 0 <= guard <= min(256, block // 2) }
 - ${ 1 <= len(feedback_taps) <= (guard or 256) + 1 }
@@ -53,7 +52,7 @@ templates:
   imports: from gnuradio import precoding
   make: |-
     precoding.thp_precoder(
-        modulation='${modulation}',
+        modulation=${modulation},
         feedback_taps=${feedback_taps},
         block=${block},
         guard=${guard},

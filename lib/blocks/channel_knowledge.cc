@@ -4,6 +4,7 @@
 #include "blocks/ports.h"
 #include "kernels/parameters.h"
 
+#include <numeric>
 #include <utility>
 
 namespace gr::precoding {
@@ -102,6 +103,20 @@ void channel_knowledge::check() const
     if (noise_variance) {
         kernels::check_range("noise_variance", *noise_variance, 0, 1e30);
     }
+}
+
+channel_knowledge channel_in_report(const kernels::channel_report& report)
+{
+    const kernels::samples_in taps = report.channel.view();
+    if (taps.empty()) {
+        throw std::invalid_argument("the report has no channel taps: set report_channel");
+    }
+    const double energy =
+        std::accumulate(taps.begin(), taps.end(), 0.0, [](double sum, gr_complex tap) {
+            return sum + std::norm(tap);
+        });
+    return { .channel_taps = std::vector(taps.begin(), taps.end()),
+             .noise_variance = energy / std::pow(10, report.snr_db / 10) };
 }
 
 knowledge_port::knowledge_port(gr::block& block, gr::logger_ptr logger, checker check, reader read)

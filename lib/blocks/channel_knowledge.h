@@ -37,6 +37,10 @@ struct channel_knowledge {
     void check() const;
 };
 
+/// The channel's taps and the noise in a report, or an exception if it has no taps. Its feedback
+/// filter is only a wish, which the transmitter may not be using.
+channel_knowledge channel_in_report(const kernels::channel_report& report);
+
 /// A block's `report` port. It checks what arrives, and keeps the latest until a boundary.
 class knowledge_port
 {

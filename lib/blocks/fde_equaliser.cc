@@ -7,25 +7,9 @@
 #include <gnuradio/precoding/fde_equaliser.h>
 
 #include <atomic>
-#include <numeric>
 
 namespace gr::precoding {
 namespace {
-
-/// The report's feedback filter is only a wish: the transmitter may not be using it.
-channel_knowledge channel_in_report(const kernels::channel_report& report)
-{
-    const kernels::samples_in taps = report.channel.view();
-    if (taps.empty()) {
-        throw std::invalid_argument("the report has no channel taps: set report_channel");
-    }
-    const double energy =
-        std::accumulate(taps.begin(), taps.end(), 0.0, [](double sum, gr_complex tap) {
-            return sum + std::norm(tap);
-        });
-    return { .channel_taps = std::vector(taps.begin(), taps.end()),
-             .noise_variance = energy / std::pow(10, report.snr_db / 10) };
-}
 
 class fde_equaliser_impl final : public fde_equaliser, public unit_block
 {

@@ -33,7 +33,7 @@ public:
         int count = std::min(room, available[0] / d_width);
         auto bits = items<std::uint8_t>(in[0], count * d_width);
         std::array<std::uint8_t, 8> last{};
-        if (count == 0 && detail()->input(0)->items_available() == available[0]) {
+        if (count == 0 && is_last_input(*this, available[0])) {
             std::ranges::copy(items<std::uint8_t>(in[0], available[0]), last.begin());
             bits = last;
             count = 1;

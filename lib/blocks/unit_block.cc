@@ -26,8 +26,7 @@ int unit_block::general_work(int room,
 {
     const auto input = items(in[0], available[0]);
     const auto output = items(out[0], room);
-    const bool is_last =
-        input_has_ended(*this) && detail()->input(0)->items_available() == available[0];
+    const bool is_last = is_last_input(*this, available[0]);
     get_tags_in_window(d_window_tags, 0, 0, input.size());
     std::ranges::stable_sort(d_window_tags, {}, &gr::tag_t::offset);
     std::span<const gr::tag_t> tags = d_window_tags;
