@@ -6,5 +6,6 @@ The blocks are at the top level. The same kernels on NumPy arrays are in ``array
 
 from ._blocks import *  # noqa: F403
 from ._report import Report as Report
+from .link import transceiver as transceiver
 
 __version__ = "1.0.0"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
 
@@ -12,7 +13,7 @@ from . import _blocks
 
 
 def to_pmt(value: Any) -> Any:
-    """Return a PMT: a u8vector for bytes, a u32vector for a list, a dictionary for a mapping."""
+    """Return a PMT: a u8vector for bytes, a u32vector for a list, a c32vector for an array."""
     if isinstance(value, bytes):
         return _blocks._u8vector(value)
     if isinstance(value, bool):
@@ -25,6 +26,8 @@ def to_pmt(value: Any) -> Any:
         return pmt.intern(value)
     if isinstance(value, list):
         return pmt.init_u32vector(len(value), value)
+    if isinstance(value, np.ndarray):
+        return pmt.init_c32vector(len(value), value.tolist())
     if isinstance(value, Mapping):
         dictionary = pmt.make_dict()
         for key, item in value.items():
@@ -55,6 +58,14 @@ def read_data(message: Any) -> Any:
 def read_pdu(message: Any) -> tuple[dict[str, Any], Any]:
     """Return a PDU's metadata and its data."""
     return read_dictionary(pmt.car(message)), read_data(message)
+
+
+def keep_alive(block: gr.hier_block2, parts: object) -> None:
+    """Keep ``parts`` for as long as a flowgraph has ``block``, even once Python has let it go.
+
+    GNU Radio holds no reference to a block written in Python, and crashes if it is collected.
+    """
+    _blocks._keep_alive(block.to_basic_block(), parts)
 
 
 class MessageTap(gr.basic_block):

@@ -1,1 +1,5 @@
 """The control plane: feedback policy, adaptation, ARQ, radios and recordings."""
+
+from ._transceiver import transceiver
+
+__all__ = ["transceiver"]

@@ -2,6 +2,7 @@
 // PMTs to and from Python. pmt's own bindings pass vectors through lists, an object an item.
 #include "bindings/arrays.h"
 
+#include <gnuradio/basic_block.h>
 #include <pmt/pmt.h>
 
 namespace {
@@ -50,10 +51,23 @@ pmt::pmt_t u8vector_of(std::string_view bytes)
     return vector;
 }
 
+/// The one thing of ours that any block will own is a message handler.
+void keep_alive(const gr::basic_block_sptr& block, const py::object& parts)
+{
+    const std::shared_ptr<py::object> kept(new py::object(parts), [](const py::object* object) {
+        const py::gil_scoped_acquire acquired;
+        delete object;
+    });
+    const pmt::pmt_t port = pmt::mp("kept");
+    block->message_port_register_in(port);
+    block->set_msg_handler(port, [kept](const pmt::pmt_t& /*message*/) {});
+}
+
 } // namespace
 
 void bind_pdus(py::module_& m)
 {
+    m.def("_keep_alive", &keep_alive);
     m.def("_python_value", &python_value);
     m.def("_u8vector", [](const py::bytes& bytes) { return u8vector_of(std::string_view(bytes)); });
 }

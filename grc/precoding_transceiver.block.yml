@@ -1,0 +1,94 @@
+id: precoding_transceiver
+label: Transceiver
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- {id: address, label: Address, dtype: int, default: '1'}
+- {id: peer, label: Peer, dtype: int, default: '2'}
+- id: duplex
+  label: Duplex
+  dtype: string
+  default: full
+  options: [full, half]
+  option_labels: [Full, Half]
+- {id: symbol_rate, label: Symbol rate, dtype: real, default: '2e6'}
+- id: mode
+  label: Mode
+  dtype: string
+  default: auto
+  options: [auto, thp, fde]
+  option_labels: [Auto, THP, Plain FDE]
+- id: modulation
+  label: Modulation
+  dtype: string
+  default: auto
+  options: [auto, qpsk, 16qam, 64qam, 256qam]
+  option_labels: [Auto, QPSK, 16QAM, 64QAM, 256QAM]
+- id: code
+  label: Code
+  dtype: string
+  default: auto
+  options: [auto, none, conv-1/2, conv-2/3, conv-3/4, turbo-1/2, turbo-3/4, turbo-8/9]
+- id: scheme
+  label: Scheme
+  dtype: string
+  default: thp-fde
+  options: [thp-fde, thp-pre-fde, scfdma, dp-qpsk, thp]
+  hide: part
+- {id: settings, label: Scheme settings, dtype: raw, default: '{}', hide: part}
+- {id: block, label: Block, dtype: int, default: '0', hide: part}
+- {id: guard, label: Guard, dtype: int, default: '32', hide: part}
+- {id: arq, label: ARQ, dtype: bool, default: 'True', hide: part}
+- {id: amplitude, label: Amplitude, dtype: real, default: '0.4', hide: part}
+- {id: gap, label: Gap, dtype: int, default: '64', hide: part}
+- {id: packet_bytes, label: Packet bytes, dtype: int, default: '0', hide: part}
+
+inputs:
+- {domain: stream, label: rx, dtype: complex}
+- {domain: stream, label: bytes, dtype: byte, hide: '${ not packet_bytes }'}
+- {domain: message, id: packets, optional: true}
+
+outputs:
+- {domain: stream, label: tx, dtype: complex}
+- {domain: message, id: packets, optional: true}
+- {domain: message, id: status, optional: true}
+- {domain: message, id: symbols, optional: true}
+
+asserts:
+- ${ 0 <= address <= 255 }
+- ${ 0 <= peer <= 255 and peer != address }
+- ${ duplex in ('full', 'half') }
+- ${ 1e3 <= symbol_rate <= 1e12 }
+- ${ mode in ('auto', 'thp', 'fde') }
+- ${ modulation in ('auto', 'qpsk', '16qam', '64qam', '256qam') }
+- ${ code in ('auto', 'none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') }
+- ${ scheme in ('thp-fde', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
+- ${ block in (0, 64, 128, 256, 512, 1024, 2048, 4096) }
+- ${ 4 <= guard <= min(256, (block or 512) // 2) }
+- ${ 0.0001 <= amplitude <= 0.95 }
+- ${ gap >= 0 }
+- ${ 0 <= packet_bytes <= (65535 if arq else 8192) }
+
+templates:
+  imports: from gnuradio import precoding
+  make: >-
+    precoding.transceiver(address=${address}, peer=${peer}, duplex=${duplex},
+    symbol_rate=${symbol_rate}, mode=${mode}, modulation=${modulation}, code=${code},
+    scheme=${scheme}, settings=${settings}, block=${block}, guard=${guard}, arq=${arq},
+    amplitude=${amplitude}, gap=${gap}, packet_bytes=${packet_bytes})
+
+documentation: |-
+  One end of an adaptive, lossless link. Two of them, with Address and Peer swapped, make a link.
+
+  rx takes what the radio receives and tx gives bursts for it to send, both at two samples a symbol. Nothing comes out between bursts, and they are paced at the Symbol rate, so no throttle is needed.
+
+  PDUs that reach packets come out of the peer's packets port, in order. When the queue is full they are dropped and counted.
+  Packet bytes: if not 0, a second input takes a stream of bytes, with back-pressure, and sends it in packets of this size.
+  status gives a dictionary four times a second: snr_db, mode, modulation, code, goodput, bit_rate, repeats and more.
+
+  Mode, Modulation and Code adapt while they are Auto, and Block while it is 0. Guard is in symbols, should cover the channel, and must be the same at both ends.
+
+  The link has no encryption and no authentication.
+
+file_format: 1

@@ -1,0 +1,167 @@
+"""What ``link`` and ``node`` share: their flags, and serving transceivers on the wall clock."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, BinaryIO
+
+from .._checks import in_range
+from .._output import whole_file
+from ..link import transceiver
+from ..link._air import running
+from ..link._settings import AUTO, CODES, MODES, MODULATIONS, SCHEMES, LinkSettings
+from ..link._ways import StreamWay, TunWay, UdpWay, Way
+from ._arguments import number, one_of, setting, whole_number
+from ._outcome import Outcome
+from ._status import StatusLine, status_text
+
+STANDARD = "-"
+UDP_FORM = "[HOST:]PORT[,[HOST:]PORT]"
+
+_SENDER_TIMEOUT = 60.0
+
+
+class Unfinished(Exception):
+    """The job failed, so its output file must not appear."""
+
+
+def add_link_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags that say how to send, and what."""
+    group = parser.add_argument_group("link")
+    for name, choices in ("mode", MODES), ("modulation", MODULATIONS), ("code", CODES):
+        listed = tuple(dict.fromkeys((AUTO, *choices)))
+        text = f"{', '.join(listed)} (default: auto)"
+        group.add_argument(f"--{name}", type=one_of(name, listed), default=AUTO, help=text)
+    add = group.add_argument
+    add("--scheme", type=one_of("scheme", SCHEMES), default=SCHEMES[0], help=", ".join(SCHEMES))
+    add(
+        "--set",
+        type=setting,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="of the scheme",
+    )
+    add("--block", type=whole_number, default=0, metavar="SYMBOLS", help="default: adapt")
+    add("--guard", type=whole_number, metavar="SYMBOLS", help="at least the channel's length")
+    add("--no-arq", action="store_true", help="send each packet once, and whole")
+    add = parser.add_argument_group("data").add_argument
+    add("--packet-bytes", type=whole_number, default=1500, metavar="BYTES", help="default: 1500")
+    add("--send", metavar="FILE", help="the file to send, or - for standard input")
+    add("--receive", metavar="FILE", help="where to write what arrives, or - for standard output")
+    add("--seconds", type=number, help="on the wall clock, stop after so long")
+
+
+def add_node_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags of one end of a link."""
+    add = parser.add_argument_group("node").add_argument
+    add("--address", type=whole_number, default=1, help="this node's, 0 to 255 (default: 1)")
+    add("--peer", type=whole_number, help="the other's (default: 2, or 1 if this is 2)")
+    add("--udp", metavar=UDP_FORM, help="carry datagrams: where to listen, and where to deliver")
+    add("--tun", metavar="NAME", help="carry the IP packets of this TUN interface")
+    text = "fail when a transfer stalls for so long (default: 60 for a sender)"
+    add("--timeout", type=number, metavar="SECONDS", help=text)
+
+
+def link_options(args: argparse.Namespace, **options: Any) -> dict[str, Any]:
+    """Return the flags as the parameters of a link, after checking them. ``options`` override."""
+    options = {
+        **{name: getattr(args, name) for name in ("mode", "modulation", "code", "scheme", "block")},
+        "settings": dict(args.set),
+        "guard": LinkSettings.guard if args.guard is None else args.guard,
+        "arq": not args.no_arq,
+        **options,
+    }
+    most = LinkSettings(arq=options["arq"]).most_packet_bytes
+    in_range("packet_bytes", args.packet_bytes, 1, most)
+    if args.seconds is not None:
+        in_range("seconds", args.seconds, 0, math.inf)
+    return options
+
+
+def make_transceiver(args: argparse.Namespace, **options: Any) -> transceiver:
+    """Return the transceiver of a node."""
+    if [args.udp, args.tun, args.send or args.receive].count(None) != 2:
+        raise ValueError("say what to carry with one of: --send and/or --receive, --udp, --tun")
+    peer = (1 if args.address == 2 else 2) if args.peer is None else args.peer
+    return transceiver(args.address, peer, **link_options(args, **options))
+
+
+@contextmanager
+def opened_streams(args: argparse.Namespace) -> Iterator[tuple[BinaryIO | None, BinaryIO | None]]:
+    """Yield what ``--send`` and ``--receive`` name. A file gets its name only if all goes well."""
+    with ExitStack() as stack:
+        source = sink = None
+        if args.send:
+            standard = args.send == STANDARD
+            source = sys.stdin.buffer if standard else stack.enter_context(open(args.send, "rb"))
+        if args.receive == STANDARD:
+            sink = args.standard_output.buffer
+        elif args.receive:
+            path = stack.enter_context(whole_file(args.receive, [args.send]))
+            sink = stack.enter_context(open(path, "wb"))
+        yield source, sink
+
+
+def serve(
+    graph: Any, ways: Sequence[Way], seconds: float | None, timeout: float | None = None
+) -> None:
+    """Run a flowgraph and its ways until one ends, the time is up or the user interrupts.
+
+    The first way fails if ``timeout`` seconds pass in which a transfer gets no further.
+    """
+    first = ways[0]
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        stack.enter_context(running(graph))
+        for way in ways:
+            stack.callback(way.stop)
+            way.start()
+        line = stack.enter_context(StatusLine(first.node.status))
+        moved, moved_at = 0, time.monotonic()
+        while (now := time.monotonic()) < deadline and not any(way.ended for way in ways):
+            status = first.node.status()
+            total = status["packets_sent"] + status["packets_received"]
+            if total != moved or not _is_waiting(first, timeout):
+                moved, moved_at = total, now
+            elif now - moved_at > (limit := timeout or _SENDER_TIMEOUT):
+                heard = "got through" if status["bursts_heard"] else "was heard of the other end"
+                first.failure = f"nothing {heard} for {limit:g} s"
+            line.refresh()
+            time.sleep(0.05)
+
+
+def _is_waiting(way: Way, timeout: float | None) -> bool:
+    if not isinstance(way, StreamWay):
+        return False
+    sending = not way.sent_whole and not way.node.flush(0)
+    return sending or (timeout is not None and not way.received_whole)
+
+
+def serve_node(graph: Any, node: transceiver, args: argparse.Namespace) -> Outcome:
+    """Run a flowgraph that holds ``node``, and carry what the flags say."""
+    if args.timeout is not None:
+        in_range("timeout", args.timeout, 0.1, math.inf)
+    failure = None
+    try:
+        with opened_streams(args) as streams:
+            if args.udp or args.tun:
+                way = UdpWay(node, args.udp) if args.udp else TunWay(node, args.tun)
+                serve(graph, [way], args.seconds)
+            else:
+                source, sink = (stream.fileno() if stream else None for stream in streams)
+                stream = StreamWay(node, source, sink, args.packet_bytes)
+                serve(graph, [stream], args.seconds, args.timeout)
+                if not (stream.sent_whole and stream.received_whole):
+                    raise Unfinished(stream.failure or "stopped before the transfer was complete")
+    except Unfinished as error:
+        failure = str(error)
+    facts = node.status()
+    facts["packets_delivered"] = facts["packets_received"]
+    moved = f"sent {facts['bytes_sent']} bytes and received {facts['bytes_received']}"
+    return Outcome(facts, [status_text(facts), moved], failure, streamed=args.receive == STANDARD)

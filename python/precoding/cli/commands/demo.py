@@ -1,0 +1,74 @@
+"""Send a file over a dispersive channel with and without THP, and draw what happened."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from ..._output import whole_file
+from ...link._demo import PACKET_BYTES, PACKETS, Trial, draw, run_trial
+from ...link._simulation import Scenario
+from .._arguments import number, whole_number
+from .._channel import add_channel_arguments, channel_from
+from .._outcome import Outcome, table
+
+_MODES = ("thp", "fde")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    add_channel_arguments(parser)
+    parser.add_argument("--esn0", type=number, default=25.0, metavar="DB", help="default: 25")
+    parser.add_argument("--seed", type=whole_number, default=0)
+    parser.add_argument("--out", type=Path, default=".", metavar="DIR", help="for demo.png")
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    """Run both links uncoded, then both adaptive."""
+    scenario = Scenario(channel_from(args), args.esn0, seed=args.seed)
+    if args.out.exists() and not args.out.is_dir():
+        raise ValueError(f"--out ({args.out}) must be a folder")
+    args.out.mkdir(parents=True, exist_ok=True)
+    picture = args.out / "demo.png"
+    with whole_file(picture, [args.channel]) as path:
+        plain, adaptive = (
+            {mode: run_trial(scenario, mode, adaptive=adapts) for mode in _MODES}
+            for adapts in (False, True)
+        )
+        draw(scenario, plain, path)
+
+    failure = None
+    if not all(trial.faithful for trial in (*plain.values(), *adaptive.values())):
+        failure = "a link delivered a packet that was never sent"
+    elif not any(trial.facts["intact"] for trial in adaptive.values()):
+        failure = "neither link could deliver the file: raise --esn0"
+    rows = [
+        ("Uncoded 16QAM, sent once", "", ""),
+        _row("  packets delivered", plain, "{packets_delivered} of {packets_sent}"),
+        _row("  bit error rate", plain, "{raw_ber:.1e}"),
+        ("Adaptive, with repeats", "", ""),
+        _row("  settles on", adaptive, "{modulation} {code}"),
+        _row("  goodput, bits a symbol", adaptive, "{goodput:.2f}"),
+        (
+            "  the copy is",
+            *("identical" if t.facts["intact"] else "incomplete" for t in adaptive.values()),
+        ),
+    ]
+    size = PACKETS * PACKET_BYTES // 1000
+    return Outcome(
+        {
+            **{mode: trial.facts for mode, trial in plain.items()},
+            "adaptive": {mode: trial.facts for mode, trial in adaptive.items()},
+            "picture": picture,
+        },
+        [
+            f"A file of {size} kB over {scenario.channel.name} at Es/N0 = {args.esn0:g} dB\n",
+            table(("", "THP", "plain FDE"), rows),
+            f"\nThe picture is in {picture}",
+        ],
+        failure,
+    )
+
+
+def _row(name: str, trials: dict[str, Trial], form: str) -> tuple[str, ...]:
+    return name, *(form.format_map(trial.facts) for trial in trials.values())

@@ -1,0 +1,155 @@
+"""The control frame that each burst of a link carries. docs/link.md has the layout."""
+
+from __future__ import annotations
+
+import enum
+import struct
+from dataclasses import dataclass
+
+VERSION = 1
+MAX_BYTES = 2048
+MAX_RANGES = 255
+RANGE_BYTES = 6
+
+_HEAD = struct.Struct("<BBBBIIHHHIB")
+_FEEDBACK = struct.Struct("<HBBB")
+_LOWEST_DB = -10.0
+_STEPS_PER_DB = 4
+
+
+class Flag(enum.IntFlag):
+    """What a frame says about its burst and its sender."""
+
+    ASKS = 1  # the sender wants an answer
+    MORE = 2  # it has more to send
+    FOLLOWS = 4  # its half-duplex turn goes on after this burst
+    LOOSE = 8  # the packets are whole and will not be repeated
+    HOLDS = 16  # `report_about` is valid
+    PARTIAL = 32  # more was received beyond the last range
+    FEEDBACK = 64  # feedback ends the frame
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What has arrived of a byte stream.
+
+    Everything before the offset ``taken`` has been handed over. The ``ranges``, each a start and
+    an end counted from ``taken``, have arrived too.
+    """
+
+    taken: int = 0
+    ranges: tuple[tuple[int, int], ...] = ()
+    partial: bool = False
+
+
+@dataclass(frozen=True)
+class Feedback:
+    """How the burst numbered ``about`` fared.
+
+    ``precoded_db`` is the SINR with the report that its sender held, whether it used it or not.
+    """
+
+    about: int
+    linear_db: float
+    precoded_db: float
+    passed: tuple[bool, ...] = ()
+    report: bytes = b""
+
+
+@dataclass(frozen=True)
+class Frame:
+    """``number`` counts the sender's bursts, and ``heard`` is the last that it heard of its peer's.
+
+    ``report_about`` is the burst whose report the sender holds. Counters are sent modulo their
+    width, and come back from ``parse`` that way.
+    """
+
+    flags: Flag
+    source: int
+    destination: int
+    session: int
+    peer_session: int
+    number: int
+    heard: int
+    report_about: int
+    receipt: Receipt
+    feedback: Feedback | None = None
+
+    def pack(self) -> bytes:
+        """Return the frame's bytes."""
+        flags = self.flags & ~(Flag.PARTIAL | Flag.FEEDBACK)
+        flags |= Flag.PARTIAL * self.receipt.partial | Flag.FEEDBACK * bool(self.feedback)
+        head = _HEAD.pack(
+            VERSION,
+            flags,
+            self.source,
+            self.destination,
+            self.session,
+            self.peer_session,
+            *(counter & 0xFFFF for counter in (self.number, self.heard, self.report_about)),
+            self.receipt.taken & 0xFFFFFFFF,
+            len(self.receipt.ranges),
+        )
+        edges = b"".join(e.to_bytes(3, "little") for pair in self.receipt.ranges for e in pair)
+        return head + edges + (_pack_feedback(self.feedback) if self.feedback else b"")
+
+    @classmethod
+    def parse(cls, data: bytes) -> Frame:
+        """Read a frame. Raise ValueError if ``data`` is not one."""
+        if len(data) < _HEAD.size:
+            raise ValueError("the control frame is cut short")
+        version, bits, *fields, taken, count = _HEAD.unpack_from(data)
+        if version != VERSION or bits >= 2 * Flag.FEEDBACK:
+            raise ValueError("the control frame's version is not one that this release knows")
+        flags, end = Flag(bits), _HEAD.size + RANGE_BYTES * count
+        if len(data) < end or (len(data) > end) != (Flag.FEEDBACK in flags):
+            raise ValueError("the control frame's length does not match its fields")
+        edges = [int.from_bytes(data[at : at + 3], "little") for at in range(_HEAD.size, end, 3)]
+        if edges != sorted(set(edges)):
+            raise ValueError("the control frame's ranges are out of order")
+        ranges = tuple(zip(edges[::2], edges[1::2], strict=True))
+        source, destination, session, peer_session, number, heard, report_about = fields
+        if not session:
+            raise ValueError("the control frame has no session")
+        return cls(
+            flags & ~(Flag.PARTIAL | Flag.FEEDBACK),
+            source,
+            destination,
+            session,
+            peer_session,
+            number,
+            heard,
+            report_about,
+            Receipt(taken, ranges, Flag.PARTIAL in flags),
+            _parse_feedback(data[end:]) if Flag.FEEDBACK in flags else None,
+        )
+
+
+def room_for_ranges(feedback: Feedback | None) -> int:
+    """Return how many ranges fit in a frame beside ``feedback``."""
+    used = _HEAD.size + (len(_pack_feedback(feedback)) if feedback else 0)
+    return min(MAX_RANGES, (MAX_BYTES - used) // RANGE_BYTES)
+
+
+def _pack_feedback(feedback: Feedback) -> bytes:
+    # A NaN fails the comparison, and becomes the lowest level.
+    levels = (
+        round(min((db - _LOWEST_DB) * _STEPS_PER_DB, 255)) if db > _LOWEST_DB else 0
+        for db in (feedback.linear_db, feedback.precoded_db)
+    )
+    count = len(feedback.passed)
+    mask = sum(passed << index for index, passed in enumerate(feedback.passed))
+    head = _FEEDBACK.pack(feedback.about & 0xFFFF, *levels, count)
+    return head + mask.to_bytes((count + 7) // 8, "little") + feedback.report
+
+
+def _parse_feedback(data: bytes) -> Feedback:
+    if len(data) >= _FEEDBACK.size:
+        about, *levels, count = _FEEDBACK.unpack_from(data)
+        end = _FEEDBACK.size + (count + 7) // 8
+        if len(data) >= end:
+            mask = int.from_bytes(data[_FEEDBACK.size : end], "little")
+            linear_db, precoded_db = (_LOWEST_DB + level / _STEPS_PER_DB for level in levels)
+            passed = tuple(bool(mask >> index & 1) for index in range(count))
+            return Feedback(about, linear_db, precoded_db, passed, data[end:])
+    raise ValueError("the control frame's feedback is cut short")
