@@ -1,7 +1,7 @@
 id: precoding_burst_transmitter
 label: Burst Transmitter
 category: '[Precoding]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - id: modulation

@@ -69,7 +69,7 @@ def threshold(size: int, first: float, **channel: Any) -> float:
     while (curve[esn0] > 0.1) == (step > 0):
         esn0 += step
         curve[esn0] = packet_errors(size, esn0=esn0, **channel)
-    ends = sorted((max(curve[db], 0.5 / PACKETS), db) for db in (esn0, esn0 - step))
+    ends = sorted((max(curve[db], 0.5 / PACKETS), db) for db in list(curve)[-2:])
     return float(np.interp(np.log(0.1), np.log([end[0] for end in ends]), [e[1] for e in ends]))
 
 

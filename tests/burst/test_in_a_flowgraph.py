@@ -15,6 +15,7 @@ from burst.modem import (
     wait_until,
 )
 from gnuradio import blocks, gr, precoding
+from gnuradio import pdu as pdus
 
 TAPS = [0.7, 0.7j]
 PACKETS = [np.random.default_rng(size).bytes(size) for size in (40, 900, 300)]
@@ -75,8 +76,6 @@ def test_burst_at_the_very_end_comes_out(last):
 
 @pytest.mark.field_fault("a flowgraph with message ports never exits")
 def test_closed_loop_ends_with_its_input():
-    from gnuradio import pdu as pdus
-
     graph = gr.top_block()
     source = blocks.vector_source_b(list(range(200)))
     tagger = blocks.stream_to_tagged_stream(1, 1, 50, "length")
@@ -188,13 +187,6 @@ def test_setters_act_between_bursts():
     for i, burst in enumerate(stored(loop.found)):
         packets = pmt.dict_ref(pmt.car(burst), pmt.intern("packets"), pmt.PMT_NIL)
         assert pmt.u8vector_elements(pmt.vector_ref(packets, 0)) == [i] * 2000
-
-
-def test_flowgraph_works_after_many_restarts():
-    loop = Loop()
-    for _ in range(50):
-        with loop:
-            assert loop.send()[1]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,52 @@
+"""RESTARTS sets how many times the flowgraph is started; scripts/sanitize raises it."""
+
+import gc
+import os
+from pathlib import Path
+
+import pytest
+from burst.modem import pdu, wait_until
+from gnuradio import blocks, gr, precoding
+
+RESTARTS = int(os.environ.get("RESTARTS", 40))
+
+
+def held():
+    """The process's threads, files and megabytes."""
+    gc.collect()
+    pages = int(Path("/proc/self/statm").read_text().split()[1])
+    counts = [len(os.listdir(f"/proc/self/{what}")) for what in ("task", "fd")]
+    return *counts, pages * os.sysconf("SC_PAGESIZE") / 1e6
+
+
+@pytest.mark.timeout(RESTARTS * 5)
+@pytest.mark.field_fault("changing a parameter while running crashes")
+def test_closed_loop_restarts_and_changes_with_no_hang_or_leak():
+    graph = gr.top_block()
+    transmitter, receiver = precoding.burst_transmitter(), precoding.burst_receiver()
+    channel = precoding.multipath_channel("uniform:4", samples_per_symbol=2, esn0=40)
+    packets = blocks.message_debug()
+    graph.connect(transmitter, channel, receiver)
+    graph.msg_connect(receiver, "report", transmitter, "report")
+    graph.msg_connect(receiver, "packets", packets, "store")
+
+    def run_once(i):
+        graph.start()
+        count = packets.num_messages()
+        transmitter.send(pdu(b"data"))
+        transmitter.set_modulation(["qpsk", "16qam"][i % 2])
+        receiver.set_staleness(i % 3 / 10)
+        channel.set_esn0(35 + i % 5)
+        wait_until(lambda: packets.num_messages() > count)
+        graph.stop()
+        graph.wait()
+
+    for i in range(20):
+        run_once(i)
+    threads, files, megabytes = held()
+    for i in range(RESTARTS):
+        run_once(i)
+    after = held()
+    assert after[0] <= threads + 4, "the last run's threads may still be leaving, but no others"
+    assert after[1] <= files
+    assert "ASAN_OPTIONS" in os.environ or after[2] < megabytes + 20
