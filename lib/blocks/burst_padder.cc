@@ -23,7 +23,7 @@ public:
     {
         // A HackRF that is written part of a buffer finds its queue empty and turns to listen.
         set_output_multiple(buffer_samples);
-        set_min_output_buffer(std::max(4 * buffer_samples, 8192));
+        set_min_output_buffer(0, std::max(4 * buffer_samples, 8192));
         set_tag_propagation_policy(TPP_DONT);
     }
 
@@ -37,7 +37,7 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        if (d_zeros == 0 && d_must_flush && input_is_spent(*this)) {
+        if (d_zeros == 0 && d_must_flush && is_last_input(*this, 0)) {
             end_turn();
             d_zeros += d_queue;
             d_must_flush = false;

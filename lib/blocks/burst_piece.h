@@ -26,10 +26,4 @@ struct burst_piece {
     }
 };
 
-/// Whether the block's first input has ended and all of it is consumed.
-inline bool input_is_spent(const gr::block& block)
-{
-    return input_has_ended(block) && block.detail()->input(0)->items_available() == 0;
-}
-
 } // namespace gr::precoding

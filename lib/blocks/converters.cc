@@ -33,7 +33,7 @@ public:
                      gr_vector_void_star& out) override
     {
         const std::uint64_t run_start = this->nitems_written(0) - d_converter.pulled();
-        if (input_is_spent(*this)) {
+        if (is_last_input(*this, 0)) {
             d_converter.end_run();
         } else if (!d_converter.has_output()) {
             take(items(in[0], std::min<std::size_t>(available[0], d_converter.room())), run_start);

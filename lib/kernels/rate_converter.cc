@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/rate_converter.h"
 
+#include "kernels/burst/modulator.h"
+#include "kernels/burst/pulse.h"
 #include "kernels/parameters.h"
 
 #include <volk/volk.h>
@@ -21,10 +23,9 @@ constexpr double cutoff = 0.415;
 // Taking the nearest of this many phases leaves an error 70 dB under the signal.
 constexpr double phases_per_sample = 1024;
 
-constexpr double half_bandwidth = 0.625; // over the symbol rate
+constexpr double half_bandwidth = (1 + roll_off) / 2; // over the symbol rate
 constexpr double max_samples_per_symbol = 10000;
 constexpr std::size_t batch = 8192;
-constexpr float peak_limit = 0.95F;
 
 double checked_ratio(rate_converter::direction way, double symbols, double samples, double offset)
 {
@@ -54,11 +55,6 @@ volk::vector<float> polyphase_taps(std::size_t length, std::size_t phases, doubl
         }
     }
     return taps;
-}
-
-float limited(float part)
-{
-    return std::isnan(part) ? 0 : std::clamp(part, -peak_limit, peak_limit);
 }
 
 } // namespace
@@ -164,9 +160,7 @@ std::size_t rate_converter::pull(samples_out out)
     }
     if (d_way == direction::up) {
         d_shifter.shift(out.first(count));
-        for (sample& value : out.first(count)) {
-            value = { limited(value.real()), limited(value.imag()) };
-        }
+        clip(out.first(count), peak_limit);
     }
     if (d_run_length && !has_output()) {
         start_run();

@@ -2,12 +2,23 @@
 
 from __future__ import annotations
 
+import json
+import zlib
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _kernels
+from ._output import whole_file
+
+_FORMAT = "gr-precoding report"
+_VERSION = 1
+_MAX_FILE_BYTES = 1 << 20
+_LEVELS = ("snr_db", "linear_sinr_db", "precoded_sinr_db")
+_TAPS = ("feedback_taps", "channel_taps")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,3 +43,49 @@ class Report:
     def from_bytes(cls, packed: bytes) -> Report:
         """Read a packed report. Raise ValueError if it is corrupt."""
         return cls(*_kernels.unpack_report(bytes(packed)))
+
+    def save(self, path: str | Path) -> None:
+        """Write the report, quantised, as the JSON file that ``tx --csi`` reads."""
+        quantised = vars(self.from_bytes(self.to_bytes()))
+        stored: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
+        stored |= {name: round(quantised[name], 2) for name in _LEVELS}
+        stored |= {name: [[z.real, z.imag] for z in quantised[name].tolist()] for name in _TAPS}
+        stored["checksum"] = _checksum(stored)
+        lines = [f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in stored.items()]
+        with whole_file(path) as partial:
+            partial.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+    @classmethod
+    def load(cls, path: str | Path) -> Report:
+        """Read what ``save`` wrote. Raise ValueError if it is anything else, or was changed."""
+        with open(path, "rb") as file:
+            text = file.read(_MAX_FILE_BYTES)
+        try:
+            stored = json.loads(text)
+            if stored["format"] != _FORMAT:
+                raise KeyError("format")
+            version = stored["version"]
+            intact = version == _VERSION and stored["checksum"] == _checksum(stored)
+        except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+            raise ValueError(f"{path} is not a whole report from rx --csi-out") from None
+        if version != _VERSION:
+            raise ValueError(f"{path} has format version {version}: this release reads {_VERSION}")
+        if not intact:
+            raise ValueError(f"{path} is corrupt: its checksum is wrong")
+        snr, linear, precoded = (float(stored[name]) for name in _LEVELS)
+        feedback, channel = (_taps(stored[name]) for name in _TAPS)
+        return cls.from_bytes(cls(snr, linear, precoded, feedback, channel).to_bytes())
+
+
+def _taps(pairs: Any) -> NDArray[np.complex64]:
+    with np.errstate(over="ignore"):
+        return np.array([complex(real, imaginary) for real, imaginary in pairs], np.complex64)
+
+
+def _checksum(stored: dict[str, Any]) -> str:
+    """Return a CRC-32 of the numbers and not of their text, which JSON tools may lay out anew."""
+    with np.errstate(over="ignore"):
+        levels = np.array([float(stored[name]) for name in _LEVELS], "<f4")
+    parts = [levels, *(_taps(stored[name]).view(np.float32) for name in _TAPS)]
+    # Adding zero makes -0 and 0 alike.
+    return f"{zlib.crc32((np.concatenate(parts) + 0).astype('<f4').tobytes()):08x}"
