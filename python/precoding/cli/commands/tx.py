@@ -30,7 +30,6 @@ from .._outcome import Outcome
 from .._radio import add_format_argument, add_radio_arguments, radio_from, trouble_at
 
 
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add = parser.add_argument
