@@ -107,20 +107,15 @@ noise_predictor::noise_predictor(modulation kind, std::size_t max_order)
 {
 }
 
-void noise_predictor::set_filter(samples_in taps, float bias)
+bool noise_predictor::set_filter(samples_in taps, float bias)
 {
-    in_range("number of feedback_taps", taps.size(), 1, static_cast<double>(d_unbias.size()));
-    in_range("bias", bias, 0, 1);
-    if (!(std::abs(taps[0] - 1.0F) < 1e-4F)) {
-        throw std::invalid_argument("feedback_taps must start with 1: divide them by the first");
-    }
     // Levinson's recursion backwards. Each order leaves its reflection coefficient in its place.
     auto& a = d_stepped_down;
     std::copy(taps.begin(), taps.end(), a.begin());
     for (std::size_t order = taps.size() - 1; order > 0; --order) {
         const double kept = 1 - std::norm(a[order]);
         if (!(kept > 0)) {
-            throw std::invalid_argument("feedback_taps must be minimum phase to predict with");
+            return false;
         }
         for (std::size_t i = 1, j = order - 1; i <= j; ++i, --j) {
             const std::complex<double> low = a[i];
@@ -138,6 +133,15 @@ void noise_predictor::set_filter(samples_in taps, float bias)
         d_unbias[m + 1] = 1 / (1 - error);
     }
     restart();
+    return true;
+}
+
+void noise_predictor::set_checked_filter(samples_in taps, float bias)
+{
+    in_range("number of feedback_taps", taps.size(), 1, static_cast<double>(d_unbias.size()));
+    if (!(std::abs(taps[0] - 1.0F) <= 1e-4F) || !set_filter(taps, bias)) {
+        throw std::invalid_argument("feedback_taps must start with 1 and be minimum phase");
+    }
 }
 
 void noise_predictor::equalise(samples_in filtered, samples_out out)

@@ -86,8 +86,11 @@ public:
 
     /// Take the monic prediction-error filter, of at most max_order + 1 taps, and the linear
     /// equaliser's bias: 1 less its gain, which for MMSE weights is its mean squared error.
-    /// Throw, and change nothing, unless the filter is minimum phase as a predictor's is.
-    void set_filter(samples_in taps, float bias);
+    /// Return false, and change nothing, unless the filter is minimum phase as a predictor's is.
+    bool set_filter(samples_in taps, float bias);
+
+    /// The same for taps that a user gave, which throws instead.
+    void set_checked_filter(samples_in taps, float bias);
 
     /// Forget the errors so far, as at the start of a block.
     void restart() { d_order_reached = 0; }

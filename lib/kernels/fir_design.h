@@ -1,11 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// Filters of finite length for THP and decision feedback (Liavas 2005).
 #pragma once
 
 #include "kernels/types.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace gr::precoding::kernels {
+
+/// The noise to design for, over the signal, when the channel will have changed by a share
+/// `staleness` = 1 - rho² of its energy: that share turns from signal into noise (section III-B).
+inline float noise_if_stale(float noise_variance, float staleness)
+{
+    return (noise_variance + staleness) / std::max(1 - staleness, 1e-3F);
+}
 
 /// What a finite-length equaliser is designed for.
 struct fir_problem {
@@ -15,8 +24,8 @@ struct fir_problem {
     std::size_t samples_per_symbol = 1;
 };
 
-/// Designs the finite-length MMSE filters that decision feedback and THP share (Liavas 2005,
-/// section II-B). Taps are applied as they stand, by convolution: the paper's are conjugates.
+/// Designs the MMSE filters that decision feedback and THP share (section II-B). Taps are applied
+/// as they stand, by convolution: the paper's are conjugates.
 class fir_designer
 {
 public:

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numbers>
 
 namespace gr::precoding::kernels {
@@ -143,46 +142,6 @@ void scfdma_demodulator::demodulate(samples_in samples, float advance, samples_o
                         [this](int m, std::size_t bin) { d_subcarriers[m] = d_spectrum[bin]; });
     multiply(d_subcarriers.data(), d_weights);
     d_despread(d_subcarriers, symbols);
-}
-
-void allocate_power(allocation kind,
-                    std::span<const float> gain,
-                    float noise_variance,
-                    std::span<float> power)
-{
-    const auto usable = [](float g) { return g > std::numeric_limits<float>::min(); };
-    if (kind == allocation::uniform || std::none_of(gain.begin(), gain.end(), usable)) {
-        std::fill(power.begin(), power.end(), 1.0F);
-        return;
-    }
-    // Each rule gives a subcarrier level × shape - depth, or nothing if that is negative.
-    // Below an SNR of -90 dB, rounding would swallow the whole budget.
-    const double deepest = 1e9 * *std::max_element(gain.begin(), gain.end());
-    const double noise = kind == allocation::zf ? 0 : std::min<double>(noise_variance, deepest);
-    const auto shape = [kind](double g) {
-        return kind == allocation::waterfill ? 1 : 1 / std::sqrt(g);
-    };
-    std::transform(gain.begin(), gain.end(), power.begin(), usable);
-
-    // Switching a subcarrier off frees less than nothing, so the level has to be found again.
-    for (bool settled = false; !settled;) {
-        auto total = static_cast<double>(gain.size());
-        double shapes = 0;
-        for (std::size_t k = 0; k < gain.size(); ++k) {
-            if (power[k] > 0) {
-                total += noise / gain[k];
-                shapes += shape(gain[k]);
-            }
-        }
-        settled = true;
-        for (std::size_t k = 0; k < gain.size(); ++k) {
-            if (power[k] > 0) {
-                const double share = total / shapes * shape(gain[k]) - noise / gain[k];
-                power[k] = static_cast<float>(std::max(share, 0.0));
-                settled = settled && power[k] > 0;
-            }
-        }
-    }
 }
 
 } // namespace gr::precoding::kernels

@@ -4,9 +4,6 @@
 
 #include "kernels/fft.h"
 
-#include <array>
-#include <string_view>
-
 namespace gr::precoding::kernels {
 
 inline constexpr int max_fft_size = 65536;
@@ -76,20 +73,5 @@ private:
     sample_buffer d_subcarriers;
     sample_buffer d_shift;
 };
-
-/// The values are sent in burst headers: add to the end only.
-enum class allocation { uniform, zf, mmse, waterfill };
-
-inline constexpr std::array<std::string_view, 4> allocation_names{
-    "uniform", "zf", "mmse", "waterfill"
-};
-
-/// Share a mean power of 1 among subcarriers whose |H|² is `gain`: evenly, as is best for the
-/// zero-forcing (eq. 14) or the MMSE (eq. 22) linear equaliser, or for capacity (eq. 7).
-/// Unless it is shared evenly, a subcarrier with no gain gets none.
-void allocate_power(allocation kind,
-                    std::span<const float> gain,
-                    float noise_variance,
-                    std::span<float> power);
 
 } // namespace gr::precoding::kernels

@@ -43,18 +43,28 @@ word_equaliser::word_equaliser(std::size_t block)
 
 float word_equaliser::fit(const channel_estimate& channel, std::size_t guard, samples_in feedback)
 {
+    const std::int64_t start = channel.guard_start(guard);
+    return fit(
+        spectrum_of(channel.response, start), start, channel.noise_variance, guard, feedback);
+}
+
+samples_out word_equaliser::spectrum_of(samples_in response, std::int64_t start)
+{
+    std::fill(d_samples.begin(), d_samples.end(), sample{});
+    for (std::size_t n = 0; n < response.size(); ++n) {
+        d_samples[(n - start) & (2 * d_block - 1)] += response[n];
+    }
+    return d_fde.transform(d_samples);
+}
+
+float word_equaliser::fit(
+    samples_in spectrum, std::int64_t start, float noise, std::size_t guard, samples_in feedback)
+{
+    std::copy(spectrum.begin(), spectrum.end(), d_response.begin());
+    d_start = start;
     if (guard != d_guard) {
         prepare_word(guard);
     }
-    d_start = channel.guard_start(guard);
-    std::fill(d_samples.begin(), d_samples.end(), sample{});
-    for (std::size_t n = 0; n < channel.response.size(); ++n) {
-        d_samples[(n - d_start) & (2 * d_block - 1)] += channel.response[n];
-    }
-    const samples_in response = d_fde.transform(d_samples);
-    std::copy(response.begin(), response.end(), d_response.begin());
-
-    const float noise = channel.noise_variance;
     folded_gain(d_response, d_gain);
     fde_weights(weight::mmse, d_response, d_gain, noise, d_weights);
     const float share = noise / static_cast<float>(d_block);

@@ -17,6 +17,17 @@ public:
     /// unbiased linear equaliser. Return the error left, over the energy of a sent symbol.
     float fit(const channel_estimate& channel, std::size_t guard, samples_in feedback);
 
+    /// The spectrum of a response as a block's window sees it, if that opens at sample `start`.
+    /// It lasts until the next call of any method.
+    samples_out spectrum_of(samples_in response, std::int64_t start);
+
+    /// fit(), for a channel given as such a spectrum.
+    float fit(samples_in spectrum,
+              std::int64_t start,
+              float noise,
+              std::size_t guard,
+              samples_in feedback);
+
     /// After fit(), filter with these weights instead, two for each symbol. Tracking is unchanged.
     void set_weights(samples_in weights) { d_fde.set_weights(weights); }
 

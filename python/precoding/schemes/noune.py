@@ -38,9 +38,7 @@ __all__ = [
 EQUALISERS = ("le", "dfe", "np", "thp", "fd-thp")
 POWERS = ("uniform", "zf", "mmse", "waterfill")
 
-# Zero forcing is the limit of no noise. This much keeps Levinson's recursion sound at a null.
-_LEAST_LOADING = 1e-6
-_TINY = np.float32(1e-20)
+_MAX_BINS = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -202,45 +200,22 @@ def design(
     ``arrays.precoded_energy``. If the transmitter knows another ``transmitter_response``, it
     designs for that, and the receiver fits its weights to what the transmitter does.
     """
-    from scipy import fft
-
     equaliser = choose("equaliser", equaliser, EQUALISERS)
-    channel = _finite("response", response)
-    known = channel if transmitter_response is None else _finite("response", transmitter_response)
-    bins = channel.shape[-1]
-    in_range("number of bins in transmitter_response", known.shape[-1], bins, bins)
-    noise = _noise(noise_variance)[..., 0]
-    is_mmse = choose("weight", weight, ("mmse", "zf")) == "mmse"
-    loading = np.maximum(noise * is_mmse, _LEAST_LOADING * _mean_power(known) + _TINY)
-
-    sent = np.sqrt(allocate_power(abs(known) ** 2, noise, power)).astype(np.complex64)
-    designed_for = sent * (known if equaliser in ("thp", "fd-thp") else channel)
-    order = 0 if equaliser == "le" else taps
-    feedback = arrays.feedback_taps(abs(designed_for) ** 2, loading, order)
-    matched = fft.fft(feedback, bins)
-    linear = arrays.fde_weights(sent * channel, noise, weight)
-    weights = linear * matched
-    if equaliser == "fd-thp":
-        # Eqs. 32 to 36: the transmitter divides by B, and the receiver undoes the power's growth.
-        sent = sent / matched
-        growth = np.sqrt(_mean_power(sent))[..., None]
-        sent, weights, matched = sent / growth, weights * growth, np.ones_like(matched)
-
-    overall = weights * channel * sent
-    error = _mean_power(overall - matched) + noise * _mean_power(weights)
-    gain = np.maximum(overall.real.mean(axis=-1), np.float32(1e-6))
-    bias = np.zeros_like(gain)
-    if equaliser == "np":
-        weights = linear
-        bias = np.clip(1 - (linear * channel * sent).real.mean(axis=-1), 0, 1)
-    # THP keeps its bias, which falls on the precoder's output and so acts as less noise.
-    if equaliser != "thp":
-        error = np.maximum(error - (1 - gain) ** 2, 0) / gain**2
-    if equaliser in ("le", "dfe", "fd-thp"):
-        weights = weights / gain[..., None]
-    if equaliser == "dfe":
-        feedback[..., 1:] /= gain[..., None]
+    channel = known = _finite("response", response)
+    bins = in_range("number of bins in response", channel.shape[-1], 1, _MAX_BINS)
+    if transmitter_response is not None:
+        known = _finite("transmitter_response", transmitter_response)
+        in_range("number of bins in transmitter_response", known.shape[-1], bins, bins)
+    order = 0 if equaliser == "le" else _count("taps", taps, 0, bins - 1)
+    rows = _by_rows(
+        partial(_kernels.design_scfdma, equaliser, str(power), str(weight), order),
+        response=channel,
+        transmitter_response=known,
+        noise_variance=_noise(noise_variance),
+    )
+    sent, weights, feedback = np.split(rows[..., :-2], [bins, 2 * bins], axis=-1)
     guard = order if equaliser in ("dfe", "thp") else 0
+    bias, error = rows[..., -2].real, rows[..., -1].real
     return Filters(equaliser, sent, weights, feedback, guard, bias, error)
 
 
@@ -273,7 +248,3 @@ def receive(
     if filters.equaliser == "np":
         return predict_noise(data, filters.feedback_taps, modulation, filters.bias, block=size)
     return data
-
-
-def _mean_power(spectrum: NDArray[Any]) -> NDArray[np.float32]:
-    return np.mean(spectrum.real**2 + spectrum.imag**2, axis=-1)

@@ -5,6 +5,7 @@
 #include "kernels/fir_design.h"
 #include "kernels/parameters.h"
 #include "kernels/scfdma.h"
+#include "kernels/scfdma_design.h"
 
 using namespace gr::precoding::kernels;
 
@@ -42,7 +43,7 @@ array<sample> predicted_rows(std::string_view name,
     const table_view biases(bias);
     noise_predictor predictor(parse_modulation(name), max_predictor_taps);
     return filled_rows<sample>(rows, in.width(), [&](std::size_t row, samples_out out) {
-        predictor.set_filter(taps[row], biases[row][0]);
+        predictor.set_checked_filter(taps[row], biases[row][0]);
         for (std::size_t k = 0; k < out.size(); k += block) {
             predictor.restart();
             predictor.equalise(in[row].subspan(k, block), out.subspan(k, block));
@@ -119,6 +120,39 @@ array<float> allocated_rows(std::string_view name,
     });
 }
 
+/// Each row is the transmit weights, the receive weights, the feedback filter, bias and error.
+array<sample> scfdma_rows(std::string_view equaliser,
+                          std::string_view power,
+                          std::string_view weight_name,
+                          std::size_t taps,
+                          std::size_t rows,
+                          const array<sample>& response,
+                          const array<sample>& transmitter_response,
+                          const array<float>& noise_variance)
+{
+    const scfdma_setup setup{
+        static_cast<structure>(choose("equaliser", equaliser, structure_names)),
+        static_cast<allocation>(choose("power", power, allocation_names)),
+        static_cast<weight>(choose("weight", weight_name, scfdma_weight_names)),
+        taps
+    };
+    const table_view channel(response);
+    const table_view known(transmitter_response);
+    const table_view noise(noise_variance);
+    scfdma_designer designer(channel.width());
+    const std::size_t width = 2 * channel.width() + taps + 3;
+    return filled_rows<sample>(rows, width, [&](std::size_t row, samples_out out) {
+        designer.design_transmitter(setup, known[row], noise[row][0]);
+        out.back() = designer.fit_receiver(channel[row], noise[row][0]);
+        auto next = out.begin();
+        for (const samples_in part :
+             { designer.transmit_weights(), designer.receive_weights(), designer.feedback() }) {
+            next = std::copy(part.begin(), part.end(), next);
+        }
+        *next = designer.bias();
+    });
+}
+
 array<sample> modulated_rows(const subcarrier_layout& layout,
                              const array<int>& prefixes,
                              std::size_t width,
@@ -186,6 +220,7 @@ void bind_equalisers(py::module_& m)
     m.def("refit_fir", &refitted_rows);
     m.def("feed_forward", &fed_forward_rows);
     m.def("allocate_power", &allocated_rows);
+    m.def("design_scfdma", &scfdma_rows);
     py::class_<subcarrier_layout>(m, "SubcarrierLayout")
         .def(py::init(&checked_layout))
         .def("modulate", &modulated_rows)
