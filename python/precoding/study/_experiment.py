@@ -110,6 +110,9 @@ class Experiment:
 
     def run(self, esn0: float, first: int, count: int) -> Counts:
         """Send one packet over each of ``count`` channels, from number ``first`` on."""
+        # Once glibc has freed a block this large it keeps smaller ones for reuse. Without that, a
+        # third of the time goes to the kernel, which maps and zeroes every array afresh.
+        np.empty(30 << 20, np.uint8)
         scheme, coded = self.scheme, self.code != "none"
         soft = coded and scheme.settings["metric"] != "hard"
         trial = Trial(scheme, self.channel, esn0, self.seed, first, count, soft=soft)

@@ -8,11 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from . import _plots
-from ._results import Sweep
+from ._results import Point, Sweep, crossing
 from ._simulator import ber
 
 _Size = TypeVar("_Size")
+_LONGEST_WALK_DB = 12
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,21 @@ class Lab:
         """Run ``study.ber``. Every sweep meets the same channels, so differences are tight."""
         settings = {"papr_share": 0, **arguments.pop("settings", {})}
         return ber(scheme, **{"seed": self.seed, **arguments}, settings=settings, jobs=1)
+
+    def level_for(
+        self, rate: float, scheme: str, start: float, column: str, **arguments: Any
+    ) -> tuple[float, Point]:
+        """Walk from ``start`` to the Es/N0 at which ``column`` falls through ``rate``.
+
+        Return it, or NaN if the curve has a floor above that rate, and the last point measured.
+        """
+        rates: dict[float, float] = {}
+        level = start
+        while level not in rates and abs(level - start) <= _LONGEST_WALK_DB:
+            point = self.ber(scheme, esn0=level, **arguments).points[0]
+            rates[level] = max(getattr(point, column), rate / 100)
+            level += 1 if rates[level] >= rate else -1
+        return crossing(np.array(list(rates)), np.array(list(rates.values())), rate), point
 
     @contextmanager
     def figure(self, name: str, caption: str, panels: int = 1) -> Iterator[list[Any]]:

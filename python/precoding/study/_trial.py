@@ -65,7 +65,8 @@ class Trial:
         self.error_variance = self.noise_variance * np.float32(settings["estimation_error"])
 
         self.receiver_taps = self.transmitter_taps = self.taps
-        if settings["rho"] < 1 or settings["estimation_error"] > 0:
+        self.perfect = settings["rho"] == 1 and settings["estimation_error"] == 0
+        if not self.perfect:
             rho, shape = settings["rho"], self.taps.shape
             old = rho * self.taps + gaussian(knowledge, shape, (1 - rho**2) * self.profile)
             errors = gaussian(knowledge, (2, *shape), self.error_variance[:, None])
@@ -76,9 +77,14 @@ class Trial:
         self._distortion = 0.0
 
     @property
+    def estimate_noise(self) -> NDArray[np.float32]:
+        """The interference that an estimate's error leaves, for symbols of unit energy."""
+        return self.taps.shape[1] * self.error_variance
+
+    @property
     def apparent_noise(self) -> NDArray[np.float32]:
         """The noise variance with that of the estimate's error added, as an equaliser meets it."""
-        return self.noise_variance + self.taps.shape[1] * self.error_variance
+        return self.noise_variance + self.estimate_noise
 
     def map(self, bits: NDArray[Any]) -> NDArray[np.complex64]:
         """Return the symbols for ``bits``, along the last axis."""

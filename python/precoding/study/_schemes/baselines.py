@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ class Ofdm(CyclicScheme):
     """Every subcarrier carries data at equal power, and its LLRs are weighted by its gain."""
 
     name = "ofdm"
+    # OFDM has no pulse: between its samples it follows its own subcarriers.
+    defaults: ClassVar = {"roll_off": 0.0}
 
     def run(self, bits: NDArray[Any], trial: Trial) -> NDArray[Any]:
         """Send and decide."""
