@@ -96,6 +96,39 @@ HWY_INLINE void precode_vector(const filter& b, sample* symbols)
     store(sum.folded(), symbols);
 }
 
+/// Take two steps in time, in place. They share their loads, and give the processor eight sums to
+/// work on at once. `x` is the oldest row that the first step needs.
+template <class D>
+HWY_INLINE void precode_two_rows(
+    D d, const filter& b, float period, float scale, float* x, sample* first, sample* second)
+{
+    constexpr std::size_t width = hn::MaxLanes(D{});
+    const auto tap_at = [&](std::size_t delay) HWY_ATTR {
+        return complexes<D>{ hn::Set(d, b.re[filter::margin + delay]),
+                             hn::Set(d, b.im[filter::margin + delay]) };
+    };
+    const auto finish = [&](const product_sum<D>& sum, sample* to) HWY_ATTR {
+        const complexes<D> next = sum.folded();
+        hn::StoreU(next.re, d, x);
+        hn::StoreU(next.im, d, x + width);
+        x += 2 * width;
+        store(scaled(next, period), to);
+        return next;
+    };
+    product_sum<D> early{ tamed_lanes(scaled(load(d, first), scale)) };
+    product_sum<D> late{ tamed_lanes(scaled(load(d, second), scale)) };
+    complexes<D> later_tap = tap_at(0);
+    for (std::size_t delay = b.order; delay > 0; --delay, x += 2 * width) {
+        const complexes<D> past{ hn::LoadU(d, x), hn::LoadU(d, x + width) };
+        const complexes<D> tap = tap_at(delay);
+        early.include(tap, past);
+        late.include(later_tap, past);
+        later_tap = tap;
+    }
+    late.include(later_tap, finish(early, first));
+    finish(late, second);
+}
+
 /// Precode up to one block in each lane. A row is a vector of real parts and one of imaginary
 /// parts. `rows` starts with b.order of them, and `staged` holds a tile with time down its rows.
 template <class D>
@@ -127,17 +160,8 @@ void precode_group(D d,
                                                &staged[k][lane]);
             }
         }
-        for (std::size_t k = 0; k < count; ++k) {
-            product_sum<D> sum{ tamed_lanes(scaled(load(d, staged[k]), scale)) };
-            float* x = rows + k * row;
-            for (std::size_t i = filter::margin + order; i > filter::margin; --i, x += row) {
-                sum.include({ hn::Set(d, b.re[i]), hn::Set(d, b.im[i]) },
-                            { hn::LoadU(d, x), hn::LoadU(d, x + width) });
-            }
-            const complexes<D> next = sum.folded();
-            hn::StoreU(next.re, d, x);
-            hn::StoreU(next.im, d, x + width);
-            store(scaled(next, period), staged[k]);
+        for (std::size_t k = 0; k < count; k += 2) {
+            precode_two_rows(d, b, period, scale, rows + k * row, staged[k], staged[k + 1]);
         }
         for (std::size_t lane = 0; lane < blocks; ++lane) {
             HWY_UNROLL(8)
