@@ -19,7 +19,7 @@ parameters:
   options: [known-word, cyclic-prefix]
   option_labels: [Known word, Cyclic prefix]
 - id: training_period
-  label: Blocks between trainings
+  label: Blocks between trainings (0 = none)
   dtype: int
   default: '16'
 
@@ -35,7 +35,7 @@ asserts:
 - ${ guard_type in ('known-word', 'cyclic-prefix') }
 - ${ 2 <= block <= 65536 }
 - ${ 0 <= guard <= min(256, block // 2) }
-- ${ 1 <= training_period <= 1e9 }
+- ${ 0 <= training_period <= 1e9 }
 
 templates:
   imports: from gnuradio import precoding
@@ -52,5 +52,7 @@ documentation: |-
   A known word ends each block, after block - guard data symbols. A cyclic prefix goes before a whole block of them. THP needs the known word.
 
   A frame is the known word, two training blocks and the data blocks. Its first sample has a frame_start tag. Zeros fill the last block of a stream.
+
+  With no training, the output can go straight to an FDE Equaliser that is given the channel.
 
 file_format: 1

@@ -15,10 +15,14 @@ public:
         : gr::block("block_framer", one_stream(), one_stream()),
           unit_block(shape.data(), shape.training() + shape.sent(), false),
           d_shape(shape),
-          d_period(kernels::in_range("training_period", training_period, 1, 1e9)),
+          d_period(kernels::in_range("training_period", training_period, 0, 1e9)),
           d_training(kernels::training_block(shape.block))
     {
-        set_relative_rate(shape.training() + d_period * shape.sent(), d_period * shape.data());
+        if (d_period == 0) {
+            set_relative_rate(shape.sent(), shape.data());
+        } else {
+            set_relative_rate(shape.training() + d_period * shape.sent(), d_period * shape.data());
+        }
     }
 
 private:
@@ -32,12 +36,17 @@ private:
             count += symbols.size();
         };
         const kernels::samples_in training = d_training;
-        if (d_blocks++ % d_period == 0) {
+        if (d_period == 0 && d_blocks == 0) {
+            // The first block needs a word before it too. The tag lets the equaliser skip that.
+            send(training.last(d_shape.guard - d_shape.prefix));
+            tag_first(d_frame_start, pmt::PMT_T, count);
+        } else if (d_period > 0 && d_blocks % d_period == 0) {
             tag_first(d_frame_start, pmt::PMT_T);
             send(training.last(d_shape.guard));
             send(training);
             send(training);
         }
+        ++d_blocks;
         send(in.samples.last(d_shape.prefix));
         const auto shift = static_cast<std::ptrdiff_t>(count);
         send(in.samples);

@@ -47,6 +47,34 @@ std::vector<gr_complex> taps_in_value(const pmt::pmt_t& key, const pmt::pmt_t& v
     return taps;
 }
 
+void read_value(const pmt::pmt_t& key,
+                const pmt::pmt_t& value,
+                std::optional<std::vector<gr_complex>>& taps)
+{
+    taps = taps_in_value(key, value);
+}
+
+void read_value(const pmt::pmt_t& key, const pmt::pmt_t& value, std::optional<double>& number)
+{
+    if (!pmt::is_real(value) && !pmt::is_integer(value)) {
+        throw std::invalid_argument(pmt::symbol_to_string(key) + " must be a real number");
+    }
+    number = pmt::to_double(value);
+}
+
+/// Call `visit(key, pointer to member)` for each thing that can be known.
+template <class Visit>
+void for_each_field(Visit visit)
+{
+    const knowledge_keys& keys = knowledge_keys::get();
+    visit(keys.channel_taps, &channel_knowledge::channel_taps);
+    visit(keys.feedback_taps, &channel_knowledge::feedback_taps);
+    visit(keys.noise_variance, &channel_knowledge::noise_variance);
+    visit(keys.weights, &channel_knowledge::weights);
+    visit(keys.feedforward_taps, &channel_knowledge::feedforward_taps);
+    visit(keys.bias, &channel_knowledge::bias);
+}
+
 } // namespace
 
 const knowledge_keys& knowledge_keys::get()
@@ -57,33 +85,29 @@ const knowledge_keys& knowledge_keys::get()
 
 channel_knowledge channel_knowledge::from(const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
-    const knowledge_keys& keys = knowledge_keys::get();
-    if (key == keys.channel_taps) {
-        return { .channel_taps = taps_in_value(key, value) };
-    }
-    if (key == keys.feedback_taps) {
-        return { .feedback_taps = taps_in_value(key, value) };
-    }
-    if (key != keys.noise_variance) {
-        return {};
-    }
-    if (!pmt::is_real(value) && !pmt::is_integer(value)) {
-        throw std::invalid_argument("noise_variance must be a real number");
-    }
-    return { .noise_variance = pmt::to_double(value) };
+    channel_knowledge knowledge;
+    for_each_field([&](const pmt::pmt_t& name, auto field) {
+        if (key == name) {
+            read_value(key, value, knowledge.*field);
+        }
+    });
+    return knowledge;
+}
+
+bool channel_knowledge::empty() const
+{
+    bool any = false;
+    for_each_field([&](const pmt::pmt_t&, auto field) { any = any || this->*field; });
+    return !any;
 }
 
 void channel_knowledge::update(channel_knowledge newer)
 {
-    if (newer.channel_taps) {
-        channel_taps = std::move(newer.channel_taps);
-    }
-    if (newer.feedback_taps) {
-        feedback_taps = std::move(newer.feedback_taps);
-    }
-    if (newer.noise_variance) {
-        noise_variance = newer.noise_variance;
-    }
+    for_each_field([&](const pmt::pmt_t&, auto field) {
+        if (newer.*field) {
+            this->*field = std::move(newer.*field);
+        }
+    });
 }
 
 void channel_knowledge::check() const
@@ -102,6 +126,15 @@ void channel_knowledge::check() const
     }
     if (noise_variance) {
         kernels::check_range("noise_variance", *noise_variance, 0, 1e30);
+    }
+    if (weights) {
+        kernels::check_finite("weights", *weights);
+    }
+    if (feedforward_taps) {
+        kernels::check_finite("feedforward_taps", *feedforward_taps);
+    }
+    if (bias) {
+        kernels::check_range("bias", *bias, 0, 1);
     }
 }
 
@@ -147,8 +180,8 @@ channel_knowledge knowledge_port::parse(const pmt::pmt_t& message) const
         knowledge.update(channel_knowledge::from(pmt::caar(entries), pmt::cdar(entries)));
     }
     if (knowledge.empty()) {
-        throw std::invalid_argument("it must be a packed report, or a pair or dict with the key "
-                                    "channel_taps, feedback_taps or noise_variance");
+        throw std::invalid_argument("it must be a packed report, or a pair or dict with a key "
+                                    "such as channel_taps or feedback_taps");
     }
     return knowledge;
 }

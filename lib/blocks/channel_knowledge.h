@@ -16,6 +16,9 @@ struct knowledge_keys {
     pmt::pmt_t channel_taps = pmt::mp("channel_taps");
     pmt::pmt_t feedback_taps = pmt::mp("feedback_taps");
     pmt::pmt_t noise_variance = pmt::mp("noise_variance");
+    pmt::pmt_t weights = pmt::mp("weights");
+    pmt::pmt_t feedforward_taps = pmt::mp("feedforward_taps");
+    pmt::pmt_t bias = pmt::mp("bias");
     pmt::pmt_t report = pmt::mp("report");
 
     static const knowledge_keys& get();
@@ -26,14 +29,17 @@ struct channel_knowledge {
     std::optional<std::vector<gr_complex>> channel_taps{};
     std::optional<std::vector<gr_complex>> feedback_taps{};
     std::optional<double> noise_variance{};
+    std::optional<std::vector<gr_complex>> weights{};
+    std::optional<std::vector<gr_complex>> feedforward_taps{};
+    std::optional<double> bias{};
 
     /// Read one tag or entry. Another key gives nothing, and a value of the wrong type throws.
     static channel_knowledge from(const pmt::pmt_t& key, const pmt::pmt_t& value);
 
-    bool empty() const { return !channel_taps && !feedback_taps && !noise_variance; }
+    bool empty() const;
     void update(channel_knowledge newer);
 
-    /// Throw unless the taps are finite, the filter monic, and the variance not negative.
+    /// Throw unless the taps are finite, the filter monic, and the numbers in their ranges.
     void check() const;
 };
 

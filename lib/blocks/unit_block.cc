@@ -103,9 +103,9 @@ void unit_block::finish_unit()
     d_written += place.count;
 }
 
-void unit_block::tag_first(const pmt::pmt_t& key, const pmt::pmt_t& value)
+void unit_block::tag_first(const pmt::pmt_t& key, const pmt::pmt_t& value, std::size_t later)
 {
-    add_item_tag(0, d_written, key, value, alias_pmt());
+    add_item_tag(0, d_written + later, key, value, alias_pmt());
 }
 
 } // namespace gr::precoding

@@ -42,8 +42,8 @@ protected:
     virtual placement process(const unit& in, kernels::samples_out out) = 0;
     virtual void start_frame() {}
 
-    /// From process(), tag the first sample that it writes.
-    void tag_first(const pmt::pmt_t& key, const pmt::pmt_t& value);
+    /// From process(), tag the first sample that it writes, or one `later`.
+    void tag_first(const pmt::pmt_t& key, const pmt::pmt_t& value, std::size_t later = 0);
 
     const pmt::pmt_t d_frame_start = pmt::mp("frame_start");
 

@@ -66,6 +66,16 @@ def test_the_largest_block_works_with_default_buffers(rng):
     assert_allclose(received, np.pad(symbols, (0, 2 * 65280 - 70000)), atol=1e-4)
 
 
+@pytest.mark.parametrize("guard_type", GUARD_TYPES)
+def test_with_no_training_an_equaliser_that_is_given_the_channel_follows(guard_type, rng):
+    shape, symbols, taps = (45, 9, guard_type), gaussian(rng, 360), gaussian(rng, 10)
+    sent = run(symbols, precoding.block_framer(*shape, 0))
+    equaliser = precoding.fde_equaliser(*shape, "zf", taps)
+    assert_allclose(
+        run(through(taps, sent.items), equaliser, tags=sent.tags).items, symbols, atol=1e-3
+    )
+
+
 def test_equaliser_flushes_a_block_that_is_cut_short(rng):
     symbols = gaussian(rng, 84)
     assert_allclose(run(symbols, precoding.fde_equaliser(64, 0)).items, symbols, atol=1e-5)

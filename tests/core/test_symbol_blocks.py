@@ -167,7 +167,7 @@ def test_gr_fec_decodes_the_soft_bits(rng):
         ("modulo_receiver", {"noise_variance": np.nan}, "noise_variance"),
         ("block_framer", {"block": 32}, "guard.*0 to 16"),
         ("block_framer", {"guard_type": "zeros"}, "guard_type.*known-word"),
-        ("block_framer", {"training_period": 0}, "training_period"),
+        ("block_framer", {"training_period": -1}, "training_period"),
         ("channel_estimator", {"taps": 257}, "taps.*0 to 256"),
         ("fde_equaliser", {"weight": "best"}, "weight.*mmse"),
         ("fde_equaliser", {"channel_taps": np.ones(40)}, "guard of 39"),

@@ -19,7 +19,8 @@ public:
     /// \param guard the symbols in a guard, at most half a block
     /// \param guard_type "known-word" ends each block, after block - guard data symbols;
     ///     "cyclic-prefix" goes before a whole block of them. THP needs the known word.
-    /// \param training_period the data blocks in a frame
+    /// \param training_period the data blocks in a frame, or 0 for no training. Then the one tag
+    ///     is on the first data block, after the word that leads into it.
     static sptr make(int block = 256,
                      int guard = 32,
                      const std::string& guard_type = "known-word",
