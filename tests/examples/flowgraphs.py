@@ -1,0 +1,10 @@
+"""Where the flowgraphs and GRC entries are."""
+
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+EXAMPLES = sorted(ROOT.glob("examples/*.grc"))
+RADIO_EXAMPLES = [path for path in EXAMPLES if path.stem.endswith("_transceiver")]
+SIMULATED_EXAMPLES = [path for path in EXAMPLES if path not in RADIO_EXAMPLES]
+ENTRIES = sorted(path.name.removesuffix(".block.yml") for path in ROOT.glob("grc/*.block.yml"))
