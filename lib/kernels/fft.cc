@@ -21,6 +21,10 @@ bool is_aligned(const sample* samples) { return fftwf_alignment_of(*for_fftw(sam
 fft::fft(std::size_t size, direction way) : d_in(size), d_out(size)
 {
     const std::lock_guard lock(fft_planner_lock());
+    // GNU Radio starts FFTW's threads before its first plan. If a plan of ours came first, FFTW
+    // would refuse the user's stored wisdom, and GNU Radio would then overwrite it.
+    fftwf_init_threads();
+    fftwf_plan_with_nthreads(1);
     d_plan.reset(fftwf_plan_dft_1d(static_cast<int>(size),
                                    for_fftw(d_in.data()),
                                    for_fftw(d_out.data()),

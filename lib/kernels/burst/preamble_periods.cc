@@ -90,9 +90,10 @@ void preamble_periods::fit_tone(const recent_samples& stream,
         return fit_constant(turn - step * period);
     };
     // A grid over the neighbouring bins, then ever finer ones around the best.
-    double spacing = 0.25 / period;
     double best = 0;
-    for (int reach = 20; spacing > 1e-4 / period; reach = 1, spacing /= 2) {
+    for (int grid = 0; grid < 12; ++grid) {
+        const int reach = grid == 0 ? 20 : 1;
+        const double spacing = std::ldexp(0.25 / period, -grid);
         const double centre = found.tone_step;
         for (int i = -reach; i <= reach; ++i) {
             if (const constant fit = fit_at(centre + i * spacing); fit.explained > best) {
@@ -108,9 +109,8 @@ void preamble_periods::transform(const contrast& weights)
     const std::size_t parts = 2 * d_period;
     const auto* first = reinterpret_cast<const float*>(d_samples.data());
     const float* second = first + periods * parts;
-    auto* out = reinterpret_cast<float*>(d_sums.data());
+    auto* __restrict out = reinterpret_cast<float*>(d_sums.data());
     const contrast w = weights;
-#pragma GCC ivdep
     for (std::size_t i = 0; i < parts; ++i) {
         float even = 0;
         float odd = 0;

@@ -134,7 +134,7 @@ bool synchroniser::measure(std::int64_t start, float noise, channel_estimate& re
     }
     // Count phase from the origin, and keep it where it was measured: between the halves.
     const std::int64_t lead = prefix + prefix / 2;
-    const double centre = static_cast<double>(lead + (d_half + periods * d_period) / 2);
+    const double centre = static_cast<double>(2 * lead + d_half + periods * d_period) / 2;
     const double phase = -result.step * static_cast<double>(lead) - correction * centre;
     result.origin = start - lead;
     result.step += correction;

@@ -108,7 +108,9 @@ void word_equaliser::equalise(burst_view& burst, std::size_t first, samples_out 
 
         // The block gains from its own word too, by what that changes in the estimate.
         const sample before = burst.correction(middle);
-        track(burst, spectrum, middle + static_cast<double>(d_block - d_guard / 2));
+        track(burst,
+              spectrum,
+              middle + static_cast<double>(d_block) - static_cast<double>(d_guard) / 2);
         d_fde.finish(d_samples);
         scale(samples_in(d_samples).first(std::min(data, symbols.size() - done)),
               burst.correction(middle) / before,
