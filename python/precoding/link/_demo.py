@@ -73,7 +73,8 @@ def draw(scenario: Scenario, trials: dict[str, Trial], path: Path) -> None:
     }
     half_width = arrays.half_width(MODULATION)
     _draw_symbols(axes["l"], shown["fde"], "fde", "Plain FDE", 1.2 * half_width)
-    _draw_symbols(axes["b"], shown["thp"], "thp", "THP, before the modulo", 4 * half_width)
+    reach = max(1.2 * half_width, np.abs(shown["thp"].view(np.float32)).max(initial=0))
+    _draw_symbols(axes["b"], shown["thp"], "thp", "THP, before the modulo", reach)
     folded = arrays.fold(shown["thp"], half_width)
     _draw_symbols(axes["a"], folded, "thp", "THP, after the modulo", 1.2 * half_width)
     corners = half_width * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j])

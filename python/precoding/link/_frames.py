@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import math
 import struct
 from dataclasses import dataclass
 
@@ -12,9 +13,10 @@ MAX_RANGES = 255
 RANGE_BYTES = 6
 
 _HEAD = struct.Struct("<BBBBIIHHHIB")
-_FEEDBACK = struct.Struct("<HBBB")
+_FEEDBACK = struct.Struct("<HBBBBB")
 _LOWEST_DB = -10.0
 _STEPS_PER_DB = 4
+_UNKNOWN_CHANGE = 0
 
 
 class Flag(enum.IntFlag):
@@ -47,11 +49,14 @@ class Feedback:
     """How the burst numbered ``about`` fared.
 
     ``precoded_db`` is the SINR with the report that its sender held, whether it used it or not.
+    ``change`` is 1 − ρ² between its channel and the previous burst's, if that one was heard.
     """
 
     about: int
+    snr_db: float
     linear_db: float
     precoded_db: float
+    change: float | None = None
     passed: tuple[bool, ...] = ()
     report: bytes = b""
 
@@ -135,21 +140,28 @@ def _pack_feedback(feedback: Feedback) -> bytes:
     # A NaN fails the comparison, and becomes the lowest level.
     levels = (
         round(min((db - _LOWEST_DB) * _STEPS_PER_DB, 255)) if db > _LOWEST_DB else 0
-        for db in (feedback.linear_db, feedback.precoded_db)
+        for db in (feedback.snr_db, feedback.linear_db, feedback.precoded_db)
     )
+    change = _UNKNOWN_CHANGE
+    if feedback.change is not None:
+        steps = round(-10 * math.log10(max(feedback.change, 1e-9)) * _STEPS_PER_DB)
+        change = min(max(steps, 1), 255)
     count = len(feedback.passed)
     mask = sum(passed << index for index, passed in enumerate(feedback.passed))
-    head = _FEEDBACK.pack(feedback.about & 0xFFFF, *levels, count)
+    head = _FEEDBACK.pack(feedback.about & 0xFFFF, *levels, change, count)
     return head + mask.to_bytes((count + 7) // 8, "little") + feedback.report
 
 
 def _parse_feedback(data: bytes) -> Feedback:
     if len(data) >= _FEEDBACK.size:
-        about, *levels, count = _FEEDBACK.unpack_from(data)
+        about, *levels, steps, count = _FEEDBACK.unpack_from(data)
         end = _FEEDBACK.size + (count + 7) // 8
         if len(data) >= end:
             mask = int.from_bytes(data[_FEEDBACK.size : end], "little")
-            linear_db, precoded_db = (_LOWEST_DB + level / _STEPS_PER_DB for level in levels)
+            change = None if steps == _UNKNOWN_CHANGE else 10 ** (-steps / _STEPS_PER_DB / 10)
+            snr_db, linear_db, precoded_db = (
+                _LOWEST_DB + level / _STEPS_PER_DB for level in levels
+            )
             passed = tuple(bool(mask >> index & 1) for index in range(count))
-            return Feedback(about, linear_db, precoded_db, passed, data[end:])
+            return Feedback(about, snr_db, linear_db, precoded_db, change, passed, data[end:])
     raise ValueError("the control frame's feedback is cut short")

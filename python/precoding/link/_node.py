@@ -131,9 +131,12 @@ class Node:
         burst = self._assemble(load, self._frame(Flag(flags)).pack())
 
         answer = (asks or self._peer_busy) * self._short + self._peer_busy * LONGEST_DATA
+        previous = turns.began
         turns.sent(now, burst.symbols, follows, answer)
         sizes = tuple(map(len, load.packets))
-        self._records.append(Record(self._number, turns.free_at, asks, holds, plan, sizes))
+        self._records.append(
+            Record(self._number, turns.free_at, turns.began - previous, asks, holds, plan, sizes)
+        )
         self._counts.update(bursts=1, bursts_precoded=bool(burst.report), symbols=burst.symbols)
         if plan:
             mode = "thp" if plan.precoded else "fde"

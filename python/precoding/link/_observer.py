@@ -49,11 +49,15 @@ class Observer:
             then = next(matches, self._sightings[0])
             self._compare(then, now)
             precoded_db -= _stale_loss_db(then, now, report.snr_db)
+        last = self._sightings[-1] if self._sightings else None
+        follows = last and (frame.number - last.number) & 0xFFFF == 1
         self._sightings.append(now)
         return Feedback(
             about=frame.number,
+            snr_db=report.snr_db,
             linear_db=report.linear_sinr_db,
             precoded_db=arrival.sinr_db if arrival.precoded else precoded_db,
+            change=_change(last, now) if last and follows else None,
             passed=tuple(packet is not None for packet in arrival.packets),
             report=arrival.report,
         )
@@ -66,10 +70,10 @@ class Observer:
         self._glanced = now
 
     def _compare(self, then: _Sighting, now: _Sighting) -> None:
-        # Magnitudes ignore each burst's phase and timing, and see half of a change's energy.
-        change = min(2 * float(np.mean((np.sqrt(now.gain) - np.sqrt(then.gain)) ** 2)), 1.0)
         self._comparisons += 1
-        self.staleness += max(_SMOOTHING, 1 / self._comparisons) * (change - self.staleness)
+        self.staleness += max(_SMOOTHING, 1 / self._comparisons) * (
+            _change(then, now) - self.staleness
+        )
 
 
 def _sight(number: int, channel: NDArray[np.complex64], report: Report) -> _Sighting:
@@ -78,6 +82,11 @@ def _sight(number: int, channel: NDArray[np.complex64], report: Report) -> _Sigh
     mean = float(gain.mean())
     gain = gain / mean if 0 < mean < math.inf else np.ones(bins)
     return _Sighting(number, gain, np.square(abs(np.fft.fft(report.feedback_taps, bins))))
+
+
+def _change(then: _Sighting, now: _Sighting) -> float:
+    """Return 1 − ρ². Magnitudes ignore phase and timing, and see half of a change's energy."""
+    return min(2 * float(np.mean((np.sqrt(now.gain) - np.sqrt(then.gain)) ** 2)), 1.0)
 
 
 def _stale_loss_db(then: _Sighting, now: _Sighting, snr_db: float) -> float:

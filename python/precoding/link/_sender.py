@@ -41,6 +41,7 @@ class Record:
 
     number: int
     ended: float
+    interval: float  # from the start of the burst before to its own
     asked: bool
     held_report: bool
     plan: Plan | None
@@ -63,7 +64,7 @@ class Sender:
         self._soundings = 0
         self._first_valid = 0
         self._ageing_known = False
-        self._longest = _FIRST_DATA
+        self._longest: float = _FIRST_DATA
 
     @property
     def ready(self) -> int:
@@ -110,14 +111,17 @@ class Sender:
         can_precode &= self._ageing_known or self._settings.mode != AUTO
         whole_bytes = len(self._loose[0]) if self._loose else 0
         plan = self._adapter.plan(can_precode, self._longest, self.ready, whole_bytes)
-        self._longest = min(2 * self._longest, LONGEST_DATA)
+        self._longest = min(1.25 * self._longest, LONGEST_DATA)
         room = self._capacity(plan)
         return Load(plan, self._take_loose(room) if self._loose else self._cut(number, plan, room))
 
     def learn(self, feedback: Feedback, record: Record, now: float) -> None:
         """Take in the feedback about a burst."""
+        if feedback.change is not None and record.number > self._first_valid:
+            self._adapter.note_change(feedback.change, record.interval)
         if record.plan:
             self._adapter.correct(feedback, record.plan, record.sizes)
+            self._limit_length(feedback.passed, record.plan.symbols)
         if record.number < self._first_valid:
             return
         if record.held_report and self._ageing_known:
@@ -130,6 +134,13 @@ class Sender:
         with suppress(ValueError):
             Report.from_bytes(feedback.report)
             self.report, self.report_about = feedback.report, record.number
+
+    def _limit_length(self, passed: tuple[bool, ...], symbols: float) -> None:
+        """Let bursts grow long only as the channel proves able to carry them."""
+        if not any(passed):
+            self._longest = min(self._longest, max(symbols / 2, _FIRST_DATA))
+        elif passed[-1]:
+            self._longest = min(max(self._longest, 4 * symbols), LONGEST_DATA)
 
     def _may_load(self, unanswered: int) -> bool:
         if self._settings.arq and unanswered >= _PATIENCE:

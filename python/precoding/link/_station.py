@@ -162,7 +162,9 @@ class Station(gr.basic_block):
             return early
         if self._transmitter.backlog() > 0:
             return _BACKLOG_SECONDS
-        self.message_port_pub(_BURSTS, self._node.transmit(max(now, due)).to_pdu())
+        burst = self._node.transmit(max(now, due))
+        tags = {"burst_follows": True} if self._node.in_turn else {}
+        self.message_port_pub(_BURSTS, burst.to_pdu(tags=tags))
         self._changed.notify_all()
         return 0
 

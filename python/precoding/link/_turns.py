@@ -22,7 +22,7 @@ class Turns:
     """Learns the round trip as TCP does, and in half duplex keeps the two ends apart."""
 
     def __init__(self, half_duplex: bool, symbol_rate: float, chance: random.Random) -> None:
-        self.free_at = -math.inf  # when the node's last burst ends
+        self.began = self.free_at = -math.inf  # when the node's last burst starts and ends
         self.retry_at = -math.inf  # when an answer to it is overdue
         self.unanswered = 0  # turns since the peer was last heard
         self.in_turn = False  # whether the last burst said that another follows
@@ -56,7 +56,7 @@ class Turns:
         if not self.in_turn:
             self._turn_began = start
             self._overdue += self.unanswered > 0 and start >= self.retry_at
-        self.free_at, self.in_turn = start + symbols, follows
+        self.began, self.free_at, self.in_turn = start, start + symbols, follows
         if answer_symbols and not follows:
             self.unanswered += 1
             self.retry_at = self.free_at + self._wait(answer_symbols)
