@@ -66,6 +66,8 @@ asserts:
 - ${ 0 <= noise_variance <= 1e30 }
 - ${ 1 <= len(feedback_taps) <= (guard or 256) + 1 }
 - ${ abs(feedback_taps[0] - 1) <= 1e-4 }
+- ${ all(abs(x) < 1e30 for x in channel_taps) }
+- ${ all(abs(x) < 1e30 for x in feedback_taps) }
 
 templates:
   imports: from gnuradio import precoding
