@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_keys.h"
 #include "blocks/ports.h"
 #include "kernels/channel/channel.h"
 
@@ -21,6 +22,7 @@ public:
           d_channel(channel, settings)
     {
         set_tag_propagation_policy(TPP_DONT);
+        set_min_output_buffer(0, burst_buffer_items);
     }
 
     channel_settings settings() const override

@@ -45,13 +45,22 @@ HWY_INLINE hn::Vec<all_lanes> signed_value(words bits)
     return hn::ConvertTo(all_lanes{}, hn::BitCast(hn::RebindToSigned<all_lanes>{}, bits));
 }
 
-/// exp(2πj phase / 2³²)
+/// exp(2πj phase / 2³²), to 4e-7. Half the angle is within ±π/2, where Taylor's series needs no
+/// reduction of range, unlike Highway's Sin and Cos.
 HWY_INLINE complexes<all_lanes> phasor(words phase)
 {
     const all_lanes d;
-    const auto angle =
-        hn::Mul(signed_value(phase), hn::Set(d, std::numbers::pi_v<float> / 0x1p31F));
-    return { hn::Cos(d, angle), hn::Sin(d, angle) };
+    const auto x = hn::Mul(signed_value(phase), hn::Set(d, std::numbers::pi_v<float> * 0x1p-32F));
+    const auto square = hn::Mul(x, x);
+    const auto series = [&](auto... terms) HWY_ATTR {
+        auto sum = hn::Zero(d);
+        ((sum = hn::MulAdd(sum, square, hn::Set(d, 1.0F / terms))), ...);
+        return sum;
+    };
+    const auto sine = hn::Mul(x, series(-39916800, 362880, -5040, 120, -6, 1));
+    const auto cosine = series(479001600, -3628800, 40320, -720, 24, -2, 1);
+    return { hn::NegMulAdd(sine, sine, hn::Mul(cosine, cosine)),
+             hn::Mul(hn::Add(sine, sine), cosine) };
 }
 
 } // namespace gr::precoding::kernels::HWY_NAMESPACE

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +13,8 @@ from .. import _kernels
 from .._checks import in_range
 
 MAX_TAPS = 4096
-MAX_VALUES = 1 << 24  # taps times snapshots
+MAX_VALUES = 1 << 22  # taps times snapshots
+MAX_FILE_BYTES = 128 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Channel:
     name: str
     fixed: NDArray[np.complex64]
     diffuse: NDArray[np.float64]
-    _paths: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+    _paths: tuple[NDArray[np.float64], NDArray[Any]] | None = field(default=None, repr=False)
 
     @property
     def length(self) -> int:
@@ -57,7 +59,7 @@ class Channel:
         Draw i is the channel that the block has with the same ``seed`` and ``channel_index`` i.
         A generator gives a new seed at each call.
         """
-        in_range("count", count, 0, 16 * MAX_VALUES // self.length)
+        in_range("count", count, 0, 64 * MAX_VALUES // self.length)
         in_range("first", first, 0, 1 << 48)
         taps = self.fixed[np.arange(first, first + count) % self.snapshots]
         if not self.random:
@@ -79,7 +81,13 @@ def _as_word(seed: int | Sequence[int] | np.random.Generator) -> int:
 def from_taps(name: str, taps: ArrayLike, *, normalise: bool) -> Channel:
     """Return the fixed channel with these taps, or rows of taps."""
     rows = np.atleast_2d(np.asarray(taps, np.complex128))
-    check_size(name, rows.shape)
+    if not rows.size:
+        raise ValueError(f"{name}: it holds no taps")
+    if rows.shape[1] > MAX_TAPS:
+        raise ValueError(
+            f"{name}: {rows.shape[1]} taps in a snapshot is over the limit, {MAX_TAPS}"
+        )
+    check_count(rows.size)
     for row, tap in np.argwhere(~np.isfinite(rows))[:1]:
         raise ValueError(f"{name}: tap {tap} of snapshot {row} is NaN or infinite")
     largest = np.maximum(np.abs(rows.real), np.abs(rows.imag)).max(axis=1)
@@ -96,31 +104,36 @@ def from_taps(name: str, taps: ArrayLike, *, normalise: bool) -> Channel:
 
 def from_profile(name: str, power: NDArray[np.float64]) -> Channel:
     """Return the Rayleigh channel of unit mean energy whose taps have powers in these ratios."""
+    if not 0 < power.sum() < np.inf:
+        raise ValueError(f"{name}: its powers must be finite, and not all zero")
     return Channel(name, np.zeros((1, len(power)), np.complex64), power / power.sum())
 
 
 def from_paths(
-    name: str, delays: NDArray[np.float64], power: NDArray[np.float64], symbol_rate: float
+    name: str, delays: NDArray[np.float64], gains: NDArray[Any], symbol_rate: float | None
 ) -> Channel:
-    """Return the Rayleigh channel with each path, delayed in seconds, on its nearest tap."""
-    in_range("symbol_rate", symbol_rate, 1, 1e12)
+    """Return the channel that has each path on its nearest tap.
+
+    Delays are in seconds, or in symbols if there is no rate. Complex gains are fixed, and real
+    ones are the powers of paths that fade.
+    """
+    rate = 1 if symbol_rate is None else in_range("symbol_rate", symbol_rate, 1, 1e12)
     # A path midway between two taps goes to the later, whatever the rounding of its delay.
-    places = np.floor((delays - delays.min()) * symbol_rate + 0.5 + 1e-9)
-    if places.max() >= MAX_TAPS:
+    places = np.floor((delays - delays.min()) * rate + 0.5 + 1e-9)
+    if not places.max() < MAX_TAPS:
+        at_rate = f" at a symbol rate of {rate:g}" if symbol_rate else ""
         raise ValueError(
-            f"{name} spans {places.max() + 1:.6g} taps at a symbol rate of {symbol_rate:g},"
-            f" and the limit is {MAX_TAPS}"
+            f"{name}: it spans {places.max() + 1:.6g} taps{at_rate}, over the limit of {MAX_TAPS}"
         )
-    profile = from_profile(name, np.bincount(places.astype(int), power).astype(float))
-    return Channel(name, profile.fixed, profile.diffuse, (delays, power))
+    taps = np.zeros(int(places.max()) + 1, gains.dtype)
+    np.add.at(taps, places.astype(int), gains)
+    fixed = gains.dtype.kind == "c"
+    channel = from_taps(name, taps, normalise=True) if fixed else from_profile(name, taps)
+    return replace(channel, _paths=(delays, gains)) if symbol_rate else channel
 
 
-def check_size(name: str, shape: tuple[int, ...]) -> None:
-    """Refuse a table of (snapshots, taps) that is empty or past the limits."""
-    snapshots, taps = shape
-    if not snapshots * taps:
-        raise ValueError(f"{name} holds no taps")
-    if taps > MAX_TAPS:
-        raise ValueError(f"{name} has {taps} taps in a snapshot, and the limit is {MAX_TAPS}")
-    if snapshots * taps > MAX_VALUES:
-        raise ValueError(f"{name} has {snapshots * taps} taps in all: the limit is {MAX_VALUES}")
+def check_count(count: int) -> int:
+    """Return a count of values, if a channel may have so many."""
+    if count > MAX_VALUES:
+        raise ValueError(f"it has {count} values or more, over the limit of {MAX_VALUES}")
+    return count

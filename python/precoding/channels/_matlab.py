@@ -1,0 +1,104 @@
+"""The numeric arrays of a MATLAB level 5 file, which is what ``save -v6`` and ``-v7`` write.
+
+SciPy's reader trusts the types and sizes in a file, and a damaged one can crash the process.
+"""
+
+from __future__ import annotations
+
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._channel import MAX_FILE_BYTES, check_count
+
+_MATRIX, _COMPRESSED = 14, 15
+_NUMERIC_CLASSES = range(6, 16)
+_COMPLEX_FLAG = 0x800
+_MAX_VARIABLES = 10_000
+_TYPES = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
+
+
+def matlab_arrays(data: bytes) -> dict[str, NDArray[Any]]:
+    """Return the numeric arrays by name. Cells, structures and text are passed over."""
+    order = "<" if data[126:128] == b"IM" else ">"
+    if data.startswith(b"MATLAB 7.3"):
+        raise ValueError("MATLAB's v7.3 format is not read: save it with -v7")
+    arrays: dict[str, NDArray[Any]] = {}
+    room = MAX_FILE_BYTES
+    try:
+        for kind, body in islice(_elements(memoryview(data)[128:], order), _MAX_VARIABLES):
+            if kind == _COMPRESSED:
+                inflated = _inflate(body, room)
+                room -= len(inflated)
+                kind, body = next(_elements(memoryview(inflated), order))
+            if kind == _MATRIX:
+                arrays |= _array(body, order)
+    except (struct.error, zlib.error, StopIteration, LookupError):
+        raise ValueError("it is a damaged or truncated MATLAB file") from None
+    return arrays
+
+
+def _inflate(body: memoryview, room: int) -> bytes:
+    stream = zlib.decompressobj()
+    inflated = stream.decompress(body, room + 1)
+    if len(inflated) > room:
+        raise ValueError(f"it unpacks to more than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    if not stream.eof:
+        raise zlib.error
+    return inflated
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    while data:
+        (kind,) = struct.unpack_from(order + "I", data)
+        if kind >> 16:  # up to four bytes share the tag's eight
+            kind, size, start, end = kind & 0xFFFF, kind >> 16, 4, 8
+        else:
+            (size,) = struct.unpack_from(order + "I", data, 4)
+            start, end = 8, 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+        if start + size > len(data):
+            raise IndexError
+        yield kind, data[start : start + size]
+        data = data[end:]
+
+
+def _array(body: memoryview, order: str) -> dict[str, NDArray[Any]]:
+    parts = _elements(body, order)
+
+    def numbers(count: int | None = None) -> NDArray[Any]:
+        kind, raw = next(parts)
+        dtype = np.dtype(order + _TYPES[kind])
+        found = np.frombuffer(raw, dtype, len(raw) // dtype.itemsize)
+        if len(found) != count and (count is not None or len(found) > 32 or dtype.kind == "f"):
+            raise IndexError
+        return found
+
+    flags = int(numbers()[0])
+    if flags & 0xFF not in _NUMERIC_CLASSES:
+        return {}
+    shape = numbers().tolist()
+    name = bytes(next(parts)[1]).decode("latin-1")
+    if min(shape, default=-1) < 0:
+        raise IndexError
+    values = numbers(math.prod(shape))
+    if flags & _COMPLEX_FLAG:
+        check_count(values.size)
+        values = values + 1j * numbers(values.size)
+    return {name: values.reshape(shape, order="F")} if name and values.size else {}
