@@ -110,18 +110,19 @@ noise_predictor::noise_predictor(modulation kind, std::size_t max_order)
 bool noise_predictor::set_filter(samples_in taps, float bias)
 {
     // Levinson's recursion backwards. Each order leaves its reflection coefficient in its place.
-    auto& a = d_stepped_down;
-    std::copy(taps.begin(), taps.end(), a.begin());
+    std::complex<double>* const a = d_stepped_down.data();
+    std::copy(taps.begin(), taps.end(), a);
     for (std::size_t order = taps.size() - 1; order > 0; --order) {
-        const double kept = 1 - std::norm(a[order]);
-        if (!(kept > 0)) {
+        if (!(std::norm(a[order]) < 1)) {
             return false;
         }
+        const double scale = 1 / (1 - std::norm(a[order]));
+        const std::complex<double> reflection = a[order] * scale;
         for (std::size_t i = 1, j = order - 1; i <= j; ++i, --j) {
             const std::complex<double> low = a[i];
             const std::complex<double> high = a[j];
-            a[i] = (low - a[order] * std::conj(high)) / kept;
-            a[j] = (high - a[order] * std::conj(low)) / kept;
+            a[i] = low * scale - reflection * std::conj(high);
+            a[j] = high * scale - reflection * std::conj(low);
         }
     }
     d_order = taps.size() - 1;

@@ -1,0 +1,91 @@
+id: precoding_scfdma_demapper
+label: SC-FDMA Demapper
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- id: block
+  label: Block (DFT size)
+  dtype: int
+  default: '256'
+- id: fft_size
+  label: FFT size
+  dtype: int
+  default: '512'
+- id: first_subcarrier
+  label: First subcarrier
+  dtype: int
+  default: '0'
+- id: spacing
+  label: Spacing
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if spacing == 1 else 'none' }
+- id: prefixes
+  label: Prefixes (samples)
+  dtype: int_vector
+  default: '[64]'
+- id: half_shift
+  label: Half-subcarrier shift
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: guard
+  label: Guard (zeros)
+  dtype: int
+  default: '0'
+- id: weights
+  label: Weights
+  dtype: complex_vector
+  default: '[]'
+  hide: part
+- id: advance
+  label: Window advance
+  dtype: real
+  default: '0'
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+- domain: message
+  id: report
+  optional: true
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ 1 <= block <= fft_size <= 65536 }
+- ${ -fft_size <= first_subcarrier < fft_size }
+- ${ 1 <= spacing <= fft_size and (block - 1) * spacing < fft_size }
+- ${ 1 <= len(prefixes) <= 1024 and 0 <= min(prefixes) and max(prefixes) <= fft_size }
+- ${ 0 <= guard < block }
+- ${ len(weights) in (0, block) }
+- ${ 0 <= advance <= 1 }
+
+templates:
+  imports: from gnuradio import precoding
+  make: |-
+    precoding.scfdma_demapper(
+        block=${block},
+        fft_size=${fft_size},
+        first_subcarrier=${first_subcarrier},
+        spacing=${spacing},
+        prefixes=${prefixes},
+        half_shift=${half_shift},
+        guard=${guard},
+        weights=${weights},
+        advance=${advance})
+  callbacks:
+  - set_weights(${weights})
+
+documentation: |-
+  Takes one user's symbols out of an SC-FDMA signal. Give it the same sizes as that user's mapper. The stream must start with a prefix, or a frame_start tag must mark the first of the list.
+
+  The weights equalise the subcarriers: use receive_weights of gnuradio.precoding.schemes.noune.design(). No weights means all ones. New ones can come as a tag or a message with the key weights.
+
+  Window advance is how far back into the prefix the FFT's window opens, from 0 to 1. Use 0.5 on a real signal whose timing is uncertain.
+
+file_format: 1
