@@ -47,6 +47,8 @@ asserts:
 - ${ 1 <= len(feedback_taps) <= (guard or 256) + 1 }
 - ${ abs(feedback_taps[0] - 1) <= 1e-4 }
 - ${ len(known_word) in (0, guard) }
+- ${ all(abs(x) < 1e30 for x in feedback_taps) }
+- ${ all(abs(x) < 1e30 for x in known_word) }
 
 templates:
   imports: from gnuradio import precoding

@@ -33,6 +33,7 @@ asserts:
 - ${ 1 <= len(feedforward_taps) <= 512 }
 - ${ 0 <= delay <= 2048 }
 - ${ 1 <= samples_per_symbol <= 16 }
+- ${ all(abs(x) < 1e30 for x in feedforward_taps) }
 
 templates:
   imports: from gnuradio import precoding

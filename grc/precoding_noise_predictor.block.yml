@@ -40,6 +40,7 @@ asserts:
 - ${ abs(feedback_taps[0] - 1) <= 1e-4 }
 - ${ 0 <= bias <= 1 }
 - ${ 0 <= block <= 65536 }
+- ${ all(abs(x) < 1e30 for x in feedback_taps) }
 
 templates:
   imports: from gnuradio import precoding

@@ -64,6 +64,7 @@ asserts:
 - ${ 0 <= guard < block }
 - ${ len(weights) in (0, block) }
 - ${ 0 <= advance <= 1 }
+- ${ all(abs(x) < 1e30 for x in weights) }
 
 templates:
   imports: from gnuradio import precoding

@@ -58,6 +58,7 @@ asserts:
 - ${ 1 <= len(prefixes) <= 1024 and 0 <= min(prefixes) and max(prefixes) <= fft_size }
 - ${ 0 <= guard < block }
 - ${ len(weights) in (0, block) }
+- ${ all(abs(x) < 1e30 for x in weights) }
 
 templates:
   imports: from gnuradio import precoding

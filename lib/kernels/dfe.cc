@@ -103,6 +103,7 @@ noise_predictor::noise_predictor(modulation kind, std::size_t max_order)
       d_stepped_down(max_order + 1),
       d_reflections(max_order + 1),
       d_backward_errors(max_order + 1),
+      d_next_errors(max_order + 1),
       d_unbias(max_order + 1, 1)
 {
 }
@@ -162,15 +163,21 @@ void noise_predictor::equalise(samples_in filtered, samples_out out)
 
 void noise_predictor::advance(sample error)
 {
-    sample forward = error;
-    sample backward = error;
+    // In parts, because the compiler would carry complex floats round the loop through memory.
+    float forward_re = error.real();
+    float forward_im = error.imag();
     for (std::size_t m = 0; m < d_order_reached; ++m) {
-        const sample delayed = d_backward_errors[m];
-        d_backward_errors[m] = backward;
-        backward = delayed + std::conj(d_reflections[m]) * forward;
-        forward += d_reflections[m] * delayed;
+        const float k_re = d_reflections[m].real();
+        const float k_im = d_reflections[m].imag();
+        const float delayed_re = d_backward_errors[m].real();
+        const float delayed_im = d_backward_errors[m].imag();
+        d_next_errors[m + 1] = { delayed_re + k_re * forward_re + k_im * forward_im,
+                                 delayed_im + k_re * forward_im - k_im * forward_re };
+        forward_re += k_re * delayed_re - k_im * delayed_im;
+        forward_im += k_re * delayed_im + k_im * delayed_re;
     }
-    d_backward_errors[d_order_reached] = backward;
+    d_next_errors[0] = error;
+    d_backward_errors.swap(d_next_errors);
     d_order_reached = std::min(d_order_reached + 1, d_order);
 }
 

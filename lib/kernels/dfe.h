@@ -106,6 +106,7 @@ private:
     std::vector<std::complex<double>> d_stepped_down;
     std::vector<sample> d_reflections;
     std::vector<sample> d_backward_errors;
+    std::vector<sample> d_next_errors;
     std::vector<float> d_unbias;
     std::size_t d_order = 0;
     std::size_t d_order_reached = 0;

@@ -87,6 +87,25 @@ def test_each_link_sends_its_energy_and_leaves_the_error_designed_for(equaliser,
     assert np.mean(abs(left) ** 2) == pytest.approx(energy * filters.error, rel=0.08)
 
 
+def test_linear_equalisers_reach_the_snr_of_equations_15_and_18():
+    gain, noise = np.random.default_rng(5).exponential(size=64), 0.05
+    zero_forcing = noune.design(np.sqrt(gain), noise, "le", "zf", "zf")
+    assert 1 / zero_forcing.error == pytest.approx(np.mean(np.sqrt(noise / gain)) ** -2, rel=1e-4)
+    mmse = noune.design(np.sqrt(gain), noise, "le", "mmse", "mmse")
+    received = abs(mmse.transmit_weights) ** 2 * gain
+    assert 1 / mmse.error == pytest.approx(1 / np.mean(noise / (received + noise)) - 1, rel=1e-4)
+
+
+def test_receiver_fitted_to_a_transmitter_that_knows_another_channel_has_no_error_floor():
+    layout, channel, believed = noune.Layout(64, 128, prefixes=8), [1, 0.6j, 0.3], [1, -0.5]
+    symbols = random_symbols(np.random.default_rng(6), "64qam", 58)
+    known = {"transmitter_response": layout.response(believed)}
+    filters = noune.design(layout.response(channel), 1e-8, "thp", "zf", taps=6, **known)
+    received = np.convolve(noune.transmit(symbols, filters, layout, "64qam"), channel)[:-2]
+    found = arrays.fold(noune.receive(received, filters, layout, "64qam"), 8 / np.sqrt(42))
+    np.testing.assert_allclose(found, symbols, atol=1e-4)
+
+
 def test_predictor_of_full_order_equals_the_cholesky_equaliser():
     rng = np.random.default_rng(2)
     response, noise = np.fft.fft([0.5, 0.7j, -0.5], 32), 0.01

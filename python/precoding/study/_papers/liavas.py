@@ -17,7 +17,7 @@ _Curves = Mapping[float, NDArray[Any]]
 
 def error_rates(lab: Lab) -> None:
     """Draw Figs. 4 to 6, and check the two observations that the paper makes on them."""
-    levels = np.array(lab.size([6, 10, 14, 18, 22, 30], list(range(4, 31, 2))))
+    levels = np.array(lab.size([2, 6, 10, 14, 18, 22, 30], list(range(2, 31, 2))))
 
     def sweep(scheme: str, **settings: Any) -> Any:
         return lab.ber(
