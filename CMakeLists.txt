@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.18...3.25)
 project(gr-precoding VERSION 1.0.0 LANGUAGES CXX C)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -12,8 +12,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
-include(GNUInstallDirs)
 include(Dependencies)
+include(GNUInstallDirs)
 
 add_subdirectory(lib)
 add_subdirectory(python/precoding)

@@ -20,6 +20,8 @@ quietly() {
     printed=$("$@" 2>&1 </dev/null) || die "$1 failed:"$'\n'"$(tail -n 60 <<<"$printed")"
 }
 
+installed() { [[ $(dpkg-query -Wf '${db:Status-Status}' "$1" 2>/dev/null) == installed* ]]; }
+
 # Install those of the named Debian packages that are missing.
 need_packages() {
     local package missing=() as_root=()
@@ -28,8 +30,7 @@ need_packages() {
         return
     fi
     for package; do
-        [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-            missing+=("$package")
+        installed "$package" || missing+=("$package")
     done
     ((${#missing[@]})) || return 0
     say "installing with apt: ${missing[*]}"
@@ -46,7 +47,8 @@ need_packages() {
 gnuradio_python() {
     local candidate
     for candidate in ${PYTHON:-} $(type -ap python3 python) /usr/bin/python3; do
-        "$candidate" -c 'import sys, gnuradio.gr; print(sys.executable)' 2>/dev/null && return
+        "$candidate" -c 'import gnuradio.gr' &>/dev/null &&
+            "$candidate" -c 'import sys; print(sys.executable)' && return
     done
     return 1
 }
@@ -65,24 +67,46 @@ need_python_packages() {
     echo "$wanted" >"$stamp"
 }
 
+# Install the packages that a GNU Radio from conda or from source may lack. It brings its own
+# headers and pybind11, and nothing that could replace it or them is installed.
+need_packages_beside() {
+    local base=$1 prefix=$2 wanted=() pair
+    for pair in "${CXX:-c++}":g++ cmake:cmake ninja:ninja-build pkg-config:pkg-config; do
+        command -v "${pair%:*}" >/dev/null || wanted+=("${pair##*:}")
+    done
+    for pair in hwy/highway.h:libhwy-dev fftw3.h:libfftw3-dev zlib.h:zlib1g-dev; do
+        [[ -f $prefix/include/${pair%:*} || -f /usr/include/${pair%:*} ]] || wanted+=("${pair#*:}")
+    done
+    "$base" -c 'import ensurepip' 2>/dev/null || wanted+=(python3-venv)
+    ((${#wanted[@]} == 0)) || need_packages "${wanted[@]}"
+}
+
 configure() {
     local base prefix launcher=()
+    local packaged=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv python3-scipy
+        python3-matplotlib python3-rich libopenblas0-pthread libsoapysdr-dev
+        g++ cmake ninja-build pkg-config libhwy-dev libfftw3-dev zlib1g-dev)
     base=$(gnuradio_python) || {
-        need_packages gnuradio
+        command -v gnuradio-config-info >/dev/null || need_packages "${packaged[@]}"
         base=$(gnuradio_python) || die "no Python imports gnuradio: name one in \$PYTHON"
     }
-    prefix=$(readlink -f "$("$base" -c 'from gnuradio import gr; print(gr.prefix())')")
-    # A GNU Radio from conda or from source brings its own headers and pybind11.
-    if [[ $prefix == /usr ]] && dpkg-query -W gnuradio &>/dev/null; then
-        need_packages gnuradio-dev pybind11-dev python3-dev python3-venv python3-scipy \
-            python3-matplotlib python3-rich libopenblas0-pthread
+    prefix=$(readlink -f "$("$base" -c 'from gnuradio import gr; print(gr.prefix())' | tail -n 1)")
+    if [[ $prefix == /usr ]] && installed gnuradio; then
+        need_packages "${packaged[@]}"
+    else
+        need_packages_beside "$base" "$prefix"
     fi
-    need_packages g++ cmake ninja-build pkg-config libhwy-dev libfftw3-dev zlib1g-dev
     [[ -x $python ]] || quietly "$base" -m venv --system-site-packages "$build/venv"
     command -v ccache >/dev/null && launcher=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
     say "configuring for the GNU Radio in $prefix and $base"
-    quietly cmake -S "$root" -B "$build" -G Ninja -DCMAKE_PREFIX_PATH="$prefix" \
-        -DPYTHON_EXECUTABLE="$base" "${launcher[@]}"
+    quietly cmake -S "$root" -B "$build" -G Ninja -DPYTHON_EXECUTABLE="$base" "${launcher[@]}"
+}
+
+# Print how many compilers can run at once. Each can take a gigabyte.
+compile_jobs() {
+    local gigabytes cores
+    gigabytes=$(($(getconf _PHYS_PAGES) * $(getconf PAGE_SIZE) >> 30)) cores=$(nproc)
+    echo $((gigabytes < 1 ? 1 : gigabytes < cores ? gigabytes : cores))
 }
 
 # Make the build current. Takes the name of an extra in pyproject.toml.
@@ -94,6 +118,6 @@ prepare() {
         need_python_packages "$@"
         [[ -d $build/stage && -e $build/lib/libgnuradio-precoding.so ]] ||
             say "compiling, which takes a few minutes the first time"
-        CCACHE_BASEDIR=$root quietly ninja -C "$build" -j "$(nproc)"
+        CCACHE_BASEDIR=$root quietly ninja -C "$build" -j "$(compile_jobs)"
     } 9>"$build/lock"
 }

@@ -6,6 +6,9 @@ foreach(entry ${entries})
   string(REGEX REPLACE "/.*" "" entry ${entry})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${stage}/${entry} SYMBOLIC)
 endforeach()
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/python/_gr_precoding.py ${stage}/../../_gr_precoding.py
+  SYMBOLIC)
+configure_file(${PROJECT_SOURCE_DIR}/cmake/build.json.in ${stage}/build.json @ONLY)
 
 # Each bindings/PART/NAME.cc defines bind_NAME(), and the module _PART calls them all.
 function(add_bindings part imports)

@@ -1,0 +1,142 @@
+"""What this install runs on, and what is wrong with it."""
+
+from __future__ import annotations
+
+import importlib.util
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import _gr_precoding
+import numpy as np
+from gnuradio import gr
+
+from . import __version__, _kernels
+
+_SITE = Path(_gr_precoding.__file__).parent
+_PACKAGES = {"scipy": "filter design", "matplotlib": "plots", "sigmf": "SigMF recordings"}
+_USB_RADIOS = {"1d50:6089": "HackRF", "2500:": "USRP", "3923:7813": "USRP", "3923:7814": "USRP"}
+
+# What a flowgraph and GRC see under some Python, without this command's own additions to its path.
+_PROBE = """
+import glob, importlib.util, json
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+folders = Config(gr.version(), prefs=gr.prefs()).block_paths
+found = [glob.glob(glob.escape(folder) + "/precoding_*.block.yml") for folder in folders]
+spec = importlib.util.find_spec("gnuradio.precoding")
+print(json.dumps([bool(spec and spec.origin), max(map(len, found), default=0)]))
+"""
+
+
+@dataclass
+class Diagnosis:
+    """``problems`` stop something from working, and ``notes`` may. Each says how to mend it."""
+
+    facts: dict[str, Any] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def diagnose() -> Diagnosis:
+    """Examine the install. No radio is opened, and nothing is sent on any network."""
+    found = Diagnosis()
+    _check_versions(found)
+    _check_paths(found)
+    found.facts["vector_path"] = _kernels.vector_path()
+    found.facts["vector_paths"] = _kernels.vector_paths()
+    found.facts["radio_drivers"] = _radio_drivers()
+    found.facts["usb_radios"] = usb_radios(Path("/sys/bus/usb/devices"))
+    for package, use in _PACKAGES.items():
+        if not importlib.util.find_spec(package):
+            found.notes.append(f"{package} is missing, and is needed for {use}: install it")
+    return found
+
+
+def _check_versions(found: Diagnosis) -> None:
+    built = _gr_precoding.built_for()
+    theirs = _printed(f"{gr.prefix()}/bin/gnuradio-config-info", "--pybind").strip()
+    found.facts |= {
+        "version": __version__,
+        "package": str(Path(__file__).parent),
+        "python": platform.python_version(),
+        "executable": sys.executable,
+        "gnuradio": gr.version(),
+        "gnuradio_prefix": os.path.realpath(gr.prefix()),
+        "pybind11": built["pybind11"],
+        "gnuradio_pybind11": theirs or None,
+        "numpy": np.__version__,
+    }
+    if gr.version() != built["gnuradio"]:
+        found.problems.append(
+            f"it was built for GNU Radio {built['gnuradio']}, not {gr.version()}: build it again"
+        )
+    if theirs and theirs != built["pybind11"]:
+        found.notes.append(f"if a block is of an unknown type, build again with pybind11 {theirs}")
+    if np.__version__.split(".")[0] != built["numpy"].split(".")[0]:
+        found.problems.append(
+            f"NumPy {np.__version__} in {Path(np.__file__).parents[1]} is not what GNU Radio"
+            f" had: pip install numpy=={built['numpy']}, or build again if GNU Radio has changed"
+        )
+
+
+def _check_paths(found: Diagnosis) -> None:
+    importable, blocks = _seen_by(sys.executable)
+    found.facts |= {"importable": importable, "grc_blocks": blocks, "companion": None}
+    if not importable:
+        found.problems.append(
+            f"flowgraphs cannot import it: export PYTHONPATH={_SITE}${{PYTHONPATH:+:$PYTHONPATH}}"
+        )
+    if not blocks:
+        folders = [parent / "share/gnuradio/grc/blocks" for parent in _SITE.parents]
+        folder = next((f for f in folders if any(f.glob("precoding_*.block.yml"))), None)
+        remedy = f"export GRC_BLOCKS_PATH={folder}" if folder else "install it again"
+        found.problems.append(f"GRC does not list the blocks: {remedy}")
+    companion = shutil.which("gnuradio-companion")
+    if companion and importable and blocks:
+        with open(companion, "rb") as script:
+            its_python = os.fsdecode(script.readline(4096)).removeprefix("#!").split()
+        alone = its_python == [sys.executable] or all(_seen_by(*its_python))
+        found.facts["companion"] = companion if alone else f"{sys.executable} {companion}"
+        if not alone:
+            found.notes.append(f"GRC has another Python: start it as {found.facts['companion']}")
+
+
+def _seen_by(*python: str) -> tuple[bool, int]:
+    """Return whether a Python imports the package, and how many blocks its GRC would list."""
+    lines = [line for line in _printed(*python, "-c", _PROBE).splitlines() if line.startswith("[")]
+    importable, blocks = json.loads(lines[-1]) if lines else (False, 0)
+    return importable, blocks
+
+
+def _printed(*command: str) -> str:
+    try:
+        return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+    except OSError:
+        return ""
+
+
+def _radio_drivers() -> list[str]:
+    drivers = ["uhd"] if importlib.util.find_spec("gnuradio.uhd") else []
+    if importlib.util.find_spec("gnuradio.soapy"):
+        folders = [f"{local}lib*/{arch}SoapySDR" for local in ("", "local/") for arch in ("", "*/")]
+        modules = [m for f in folders for m in Path(gr.prefix()).glob(f"{f}/*/lib*Support.so")]
+        drivers += sorted({f"soapy:{module.stem[3:-7].lower()}" for module in modules})
+        if any(Path(_kernels.__file__).with_name("soapy").glob("*.so")):
+            drivers.append("soapy:simulated_hackrf")
+    return drivers
+
+
+def usb_radios(devices: Path) -> list[str]:
+    """Return the HackRFs and USRPs in the kernel's list of USB devices."""
+    radios = []
+    for vendor in sorted(devices.glob("*/idVendor")):
+        ids = f"{vendor.read_text().strip()}:{vendor.with_name('idProduct').read_text().strip()}"
+        radios += [f"{name} ({ids})" for mark, name in _USB_RADIOS.items() if ids.startswith(mark)]
+    return radios
