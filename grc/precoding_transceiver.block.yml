@@ -1,7 +1,7 @@
 id: precoding_transceiver
 label: Transceiver
 category: '[Precoding]'
-flags: [python]
+flags: [python, throttle]
 
 parameters:
 - {id: address, label: Address, dtype: int, default: '1'}
@@ -64,10 +64,11 @@ asserts:
 - ${ modulation in ('auto', 'qpsk', '16qam', '64qam', '256qam') }
 - ${ code in ('auto', 'none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') }
 - ${ scheme in ('thp-fde', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
+- ${ isinstance(settings, dict) and (scheme != 'thp-fde' or set(settings) <= {'arrangement'}) }
 - ${ block in (0, 64, 128, 256, 512, 1024, 2048, 4096) }
 - ${ 4 <= guard <= min(256, (block or 512) // 2) }
 - ${ 0.0001 <= amplitude <= 0.95 }
-- ${ gap >= 0 }
+- ${ 0 <= gap <= 1e8 }
 - ${ 0 <= packet_bytes <= (65535 if arq else 8192) }
 
 templates:
@@ -77,6 +78,10 @@ templates:
     symbol_rate=${symbol_rate}, mode=${mode}, modulation=${modulation}, code=${code},
     scheme=${scheme}, settings=${settings}, block=${block}, guard=${guard}, arq=${arq},
     amplitude=${amplitude}, gap=${gap}, packet_bytes=${packet_bytes})
+  callbacks:
+  - set_mode(${mode})
+  - set_modulation(${modulation})
+  - set_code(${code})
 
 documentation: |-
   One end of an adaptive, lossless link. Two of them, with Address and Peer swapped, make a link.

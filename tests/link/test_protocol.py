@@ -25,7 +25,7 @@ def test_both_ways_deliver_in_order_and_once_whatever_is_lost(seed, **conditions
     sent = packets(60, 0, seed), packets(30, 0, seed + 1)
     for end in (0, 1):
         pair.waiting[end] += sent[end]
-    pair.run()
+    pair.run(symbols=1e9)
     assert pair.delivered == [sent[1], sent[0]]
     assert all(node.settled for node in pair.nodes)
 
@@ -106,6 +106,15 @@ def test_a_restarted_sender_is_not_mistaken_for_the_old_one(seed, duplex):
     pair.run()
     got = pair.delivered[1]
     assert got == packets(100)[: len(got) - 50] + packets(50, seed=1)
+
+
+def test_a_stray_node_with_the_senders_address_loses_the_link_nothing():
+    pair = Pair(**PINNED)
+    pair.waiting[0] += packets(200)
+    pair.run(until=lambda: len(pair.delivered[1]) > 50)
+    pair.nodes[1].hear(arrival_of(Node(pair.settings, 1, 2).transmit(0)), pair.now)
+    pair.run(symbols=1e7)
+    assert list(dict.fromkeys(pair.delivered[1])) == packets(200)
 
 
 @pytest.mark.field_fault("memory grows until the process dies")

@@ -97,6 +97,20 @@ def test_a_finite_stream_of_bytes_arrives_and_ends_the_run_without_python_holdin
     assert b"".join(bytes(pmt.u8vector_elements(pmt.cdr(m))) for m in stored(arrived)) == data
 
 
+def test_setters_pin_a_running_link_and_refuse_a_bad_name(graph):
+    first, second = precoding.transceiver(1, 2), precoding.transceiver(2, 1)
+    join(graph, first, second)
+    graph.start()
+    first.set_mode("fde")
+    first.set_modulation("QPSK")
+    first.set_code("conv-1/2")
+    with pytest.raises(ValueError, match="code"):
+        first.set_code("ldpc")
+    first.send(b"hello")
+    assert second.receive(PATIENCE) == b"hello"
+    assert "{mode} {modulation} {code}".format_map(first.status()) == "fde qpsk conv-1/2"
+
+
 def test_send_refuses_once_the_queue_is_full():
     alone = precoding.transceiver()
     accepted = sum(alone.send(bytes(1000), 0) for _ in range(1000))
@@ -128,6 +142,7 @@ def test_a_link_survives_being_stopped_and_started(graph):
         ({"modulation": "8psk"}, "modulation.*256qam"),
         ({"block": 100}, "block must be a power of two"),
         ({"guard": 300}, "guard"),
+        ({"settings": "text"}, "settings"),
         ({"amplitude": 2}, "amplitude"),
         ({"packet_bytes": 9000, "arq": False}, "packet_bytes .* 8192"),
         ({"settings": {"arrangement": "other"}}, "arrangement.*tdd"),

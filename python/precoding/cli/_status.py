@@ -25,12 +25,12 @@ def status_text(status: Mapping[str, Any]) -> str:
 
 
 class StatusLine:
-    """Rewrites one line of a terminal. Into a file or a pipe it adds a line now and then."""
+    """Rewrites one line of a terminal. If it ``logs``, it adds lines to a file or a pipe."""
 
-    def __init__(self, read: Callable[[], Mapping[str, Any]]) -> None:
+    def __init__(self, read: Callable[[], Mapping[str, Any]], *, logs: bool = True) -> None:
         self._read = read
         self._terminal = sys.stderr.isatty()
-        self._period = _TERMINAL_SECONDS if self._terminal else _LOG_SECONDS
+        self._period = _TERMINAL_SECONDS if self._terminal else _LOG_SECONDS if logs else math.inf
         self._due = time.monotonic() + self._period
 
     def __enter__(self) -> StatusLine:

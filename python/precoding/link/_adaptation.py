@@ -10,6 +10,7 @@ back towards zero as the evidence for them ages.
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -18,14 +19,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._frames import Feedback
-from ._settings import MOST_BYTES, LinkSettings
+from ._settings import AUTO, CODES, MODULATIONS, MOST_BYTES, LinkSettings
 from ._thresholds import REFERENCE_BITS, bits_per_symbol, threshold_db, width_db
 
 _Floats = NDArray[np.float64]
 
+_OPTIONS = list(itertools.product((False, True), MODULATIONS, CODES))
+_PRECODED = np.array([precoded for precoded, _, _ in _OPTIONS])
+_RATES = np.array([bits_per_symbol(modulation, code) for _, modulation, code in _OPTIONS])
+_THRESHOLDS_DB = np.array([threshold_db(*option) for option in _OPTIONS])
+_WIDTHS_DB = np.array([width_db(code) for _, _, code in _OPTIONS])
+
 _MARGINS_DB = np.array([0, -1, -0.5, 0.5, 1, 1.5, 2, 3, 4, 5.5, 7, 9, 12, 15, 20, 30])
 _DRIFTS = np.array([0, *(2e-7 * 1.4 ** np.arange(24))])
 _TOLLS_DB = np.array([0, 1, 2.5, 5, 10, 30])
+# The priors, in nats, favour no margin, no toll and no drift.
 _LOG_PRIOR = -np.maximum(-3 * _MARGINS_DB, _MARGINS_DB)[:, None, None] - np.sqrt(_TOLLS_DB)
 _DRIFT_LOG_PRIOR = -0.15 * np.arange(len(_DRIFTS))
 _SATURATED_CHANGE = 0.5  # a greater change says little about how fast it came
@@ -47,7 +55,7 @@ _SEGMENT_BYTES = (400, 1500)
 
 # THP must promise this much more than FDE, on a steady channel and on a restless one, where the
 # promise is less sure and is averaged for longer. It is restless at this drift or forecast error.
-_THP_ADVANTAGE = (1.02, 1.17)
+_THP_ADVANTAGE = (1.02, 1.2)
 _ADVANTAGE_FOLLOWING = (0.3, 0.04)
 _RESTLESS_DRIFT, _RESTLESS_DB = 1e-5, 1.5
 
@@ -68,13 +76,7 @@ class Adapter:
     """Plans bursts within what the user has left free, and learns from how they fare."""
 
     def __init__(self, settings: LinkSettings) -> None:
-        modes = (False,) if settings.mode == "fde" else (False, True)
-        self._options = [(mode, *form) for mode in modes for form in settings.formats]
-        self._precoded = np.array([mode for mode, _, _ in self._options])
-        self._rates = np.array([bits_per_symbol(*form) for _, *form in self._options])
-        self._thresholds = np.array([threshold_db(m, c, mode) for mode, m, c in self._options])
-        self._widths = np.array([width_db(code) for _, _, code in self._options])
-        self._must_precode = settings.mode == "thp"
+        self.allow(settings)
         self._forecasts = np.full((2, len(_FOLLOWING)), -20.0)  # linear, then precoded
         self._squared_errors = np.zeros_like(self._forecasts)
         self._comparisons = 0
@@ -83,11 +85,17 @@ class Adapter:
         self._advantage = 1.0
         self._margin_db = self._drift = self._toll_db = 0.0
 
+    def allow(self, settings: LinkSettings) -> None:
+        """Keep later plans to the mode, modulations and codes of these settings."""
+        self._allowed = np.array([option[1:] in settings.formats for option in _OPTIONS])
+        self._mode = settings.mode
+
     def plan(self, can_precode: bool, longest: float, ready_bytes: int, whole_bytes: int) -> Plan:
         """Plan at most ``longest`` symbols of data. Nothing can cut ``whole_bytes`` apart."""
-        usable = self._precoded == can_precode if self._must_precode else ~self._precoded
-        options = np.flatnonzero(usable | (self._precoded & can_precode))
-        rates, precoded = self._rates[options, None], self._precoded[options]
+        can_precode &= self._mode != "fde"
+        either = can_precode and self._mode == AUTO
+        options = np.flatnonzero(self._allowed & (either | (can_precode == _PRECODED)))
+        rates, precoded = _RATES[options, None], _PRECODED[options]
 
         lengths = np.append(_LENGTHS[(longest > _LENGTHS) & (self._drift > 0)], longest)
         sizes = np.minimum(lengths * rates / 8, min(ready_bytes, MOST_BYTES))
@@ -109,15 +117,15 @@ class Adapter:
             doubts,
         ).mean(axis=2)
         goodputs = chances * sizes / (_FRONT_SYMBOLS + symbols)
-        if precoded.any() and not precoded.all():
+        if either:
             advantage = goodputs[precoded].max() / max(goodputs[~precoded].max(), 1e-9)
             goodputs[precoded] *= self._is_worth_precoding(advantage)
         row, column = np.unravel_index(goodputs.argmax(), goodputs.shape)
         if chances[row, column] < 0.05:
             # Far below every threshold the model's tails mean nothing.
-            row, column = (self._thresholds[options] - levels[:, 0, 0]).argmin(), 0
+            row, column = (_THRESHOLDS_DB[options] - levels[:, 0, 0]).argmin(), 0
         return Plan(
-            *self._options[options[row]],
+            *_OPTIONS[options[row]],
             float(symbols[row, column]),
             int(np.clip(sizes[row, column] / 4, *_SEGMENT_BYTES)),
             self._forecasts.copy(),
@@ -149,14 +157,14 @@ class Adapter:
         """Weigh which of a burst's packets, of these sizes, passed."""
         if len(feedback.passed) != len(sizes):
             return
-        option = self._options.index((plan.precoded, plan.modulation, plan.code))
+        option = _OPTIONS.index((plan.precoded, plan.modulation, plan.code))
         # Neighbours fail together, so a burst counts as four trials at most.
         trials = min(max(sum(sizes) // _CODE_WORD_BYTES, 1), len(sizes), 4)
         firsts = np.arange(trials) * len(sizes) // trials
         counts = np.diff(firsts, append=len(sizes))
         passed = np.add.reduceat(np.array(feedback.passed, float), firsts) / counts
         totals = np.add.reduceat(sizes, firsts)
-        places = (np.cumsum(totals) - (1 - _DECISIVE) * totals) * 8 / self._rates[option]
+        places = (np.cumsum(totals) - (1 - _DECISIVE) * totals) * 8 / _RATES[option]
         tolls = _TOLLS_DB if plan.precoded else _TOLLS_DB[:1]
         chances = self._chance(
             option,
@@ -194,9 +202,9 @@ class Adapter:
 
         ``distortion`` is what the drift adds, over the noise.
         """
-        width = self._widths[option]
+        width = _WIDTHS_DB[option]
         drift_db = 10 * np.log10(1 + distortion)
-        needed_db = self._thresholds[option] + width * np.log(8 * size / REFERENCE_BITS)
+        needed_db = _THRESHOLDS_DB[option] + width * np.log(8 * size / REFERENCE_BITS)
         # A logistic law of scale s has the deviation 1.8 s. Drift is as random as the fading.
         variance = (0.7 * width) ** 2 + _MODEL_ERROR_DB**2 + (doubt_db / 1.8) ** 2
         scale = np.sqrt(variance + np.minimum(0.25 * drift_db, 1.5) ** 2)

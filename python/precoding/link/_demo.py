@@ -103,6 +103,7 @@ def _draw_errors(axes: Any, trials: dict[str, Trial]) -> None:
             label=f"{_NAMES[mode]}: {sum(trial.bit_errors)} bits, {lost} packets lost",
         )
     axes.set(title="Errors", xlabel="Received (kB)", ylabel="Wrong bits so far")
+    axes.set_ylim(top=1.35 * max(1, *(sum(trial.bit_errors) for trial in trials.values())))
     axes.legend(loc="upper left", frameon=False)
 
 

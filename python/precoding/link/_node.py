@@ -23,6 +23,7 @@ from ._turns import Turns
 
 _MEASUREMENTS = ("snr_db", "frequency_offset", "channel")
 _RECORDS = 4096
+_PAST_SESSIONS = 1024
 _LOOSE_PACKETS = 4096
 # A receiver remembers 1,024 reports. Well before it could forget one, bursts carry the taps.
 _NAMED_AGE = 256
@@ -42,10 +43,11 @@ class Node:
         if address == peer:
             raise ValueError(f"peer ({peer}) must differ from address")
         self._settings = settings
-        chance = random.Random(seed)
-        self._session = chance.randrange(1, 1 << 32)
-        self._peer_session = self._old_peer_session = 0
-        self._turns = Turns(settings.half_duplex, settings.symbol_rate, chance)
+        self._chance = random.Random(seed)
+        self._session = self._new_session()
+        self._peer_session = 0
+        self._past_sessions: deque[int] = deque(maxlen=_PAST_SESSIONS)
+        self._turns = Turns(settings.half_duplex, settings.symbol_rate, self._chance)
         self._sender = Sender(settings)
         self._observer = Observer()
         self._inbox = Inbox()
@@ -105,6 +107,12 @@ class Node:
             self._counts.update(packets_received=1, bytes_received=len(packet))
         return packet
 
+    def pin(self, **choices: str) -> None:
+        """Change the ``mode``, the ``modulation`` or the ``code``, from the next burst on."""
+        changes: dict[str, Any] = choices
+        self._settings = replace(self._settings, **changes)
+        self._sender.configure(self._settings)
+
     def sound_again(self) -> None:
         """Forget the channel, and learn it before sending more data."""
         self._sender.forget(self._number + 1)
@@ -135,7 +143,9 @@ class Node:
         turns.sent(now, burst.symbols, follows, answer)
         sizes = tuple(map(len, load.packets))
         self._records.append(
-            Record(self._number, turns.free_at, turns.began - previous, asks, holds, plan, sizes)
+            Record(
+                self._number, turns.free_at, turns.began - previous, not follows, holds, plan, sizes
+            )
         )
         self._counts.update(bursts=1, bursts_precoded=bool(burst.report), symbols=burst.symbols)
         if plan:
@@ -150,8 +160,6 @@ class Node:
         except ValueError:
             return
         if (frame.source, frame.destination) != (self._peer, self._address):
-            return
-        if frame.session == self._old_peer_session:
             return
         if frame.session != self._peer_session:
             self._meet(frame.session)
@@ -194,26 +202,33 @@ class Node:
         self._counts.update(dropped=1)
         return self._counts["dropped"]
 
+    def _new_session(self) -> int:
+        return self._chance.randrange(1, 1 << 32)
+
     def _meet(self, session: int) -> None:
+        if session in self._past_sessions:
+            # It never restarted: another used its address. It too must begin its streams afresh.
+            self._past_sessions.remove(session)
+            self._session = self._new_session()
         if self._peer_session:
+            self._past_sessions.append(self._peer_session)
             self._counts.update(peer_restarts=1)
             self._sender.outbox.restart()
             self._inbox, self._observer, self._feedback = Inbox(), Observer(), None
             self.sound_again()
-        self._old_peer_session, self._peer_session = self._peer_session, session
+        self._peer_session = session
 
     def _record(self, number: int) -> Record | None:
         age = (self._number - number) & 0xFFFF
         return self._records[-1 - age] if age < len(self._records) else None
 
     def _take_answer(self, frame: Frame, arrival: Arrival, now: float) -> None:
-        heard = self._number - ((self._number - frame.heard) & 0xFFFF)
-        record = self._record(heard)
-        if record and record.asked and heard > self._confirmed:
-            self._turns.measured(now - arrival.samples // 2 - record.ended)
-        self._confirmed = heard
-        self._sender.outbox.acknowledge(heard, frame.receipt)
+        self._confirmed = self._number - ((self._number - frame.heard) & 0xFFFF)
+        self._sender.outbox.acknowledge(self._confirmed, frame.receipt)
         if frame.feedback and (record := self._record(frame.feedback.about)):
+            # Only a first answer has feedback. A later one would time the peer's patience.
+            if record.ended_turn:
+                self._turns.measured(now - arrival.samples // 2 - record.ended)
             feedback = frame.feedback
             if self._settings.reciprocal:
                 self._observer.glance(arrival)

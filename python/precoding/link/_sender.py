@@ -42,7 +42,7 @@ class Record:
     number: int
     ended: float
     interval: float  # from the start of the burst before to its own
-    asked: bool
+    ended_turn: bool
     held_report: bool
     plan: Plan | None
     sizes: tuple[int, ...]
@@ -89,6 +89,11 @@ class Sender:
         else:
             self._loose.append(packet)
             self._loose_bytes += len(packet)
+
+    def configure(self, settings: LinkSettings) -> None:
+        """Take another mode, modulation or code."""
+        self._settings = settings
+        self._adapter.allow(settings)
 
     def forget(self, next_number: int) -> None:
         """Drop what is known of the channel, so that the next burst is a sounding."""

@@ -23,6 +23,7 @@ MODULATIONS = ("qpsk", "16qam", "64qam", "256qam")
 MOST_PACKETS = 64
 MOST_PACKET_BYTES = 8192
 MOST_BYTES = 65536
+LONGEST_GUARD = 256
 
 _ARRANGEMENT = "arrangement"  # the one setting that is the link's and not the waveform's
 _USUAL_BLOCK = 256
@@ -56,6 +57,11 @@ class LinkSettings:
         for name, allowed in choices.items():
             object.__setattr__(self, name, choose(name, getattr(self, name), allowed))
         in_range("symbol_rate", self.symbol_rate, 1e3, 1e12)
+        if not isinstance(self.settings, Mapping):
+            raise ValueError(f"settings ({self.settings!r}) must be a dictionary")
+        in_range("block", self.block, 0, 4096)
+        in_range("guard", self.guard, 4, LONGEST_GUARD)
+        in_range("gap", self.gap, 0, 1e8)
         self.formats  # noqa: B018 (it raises the modem's own error if no burst can be made)
 
     @cached_property

@@ -8,7 +8,7 @@ import math
 import random
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gnuradio import gr
@@ -18,11 +18,11 @@ from ..channels import Channel
 from ._air import Passage, Path, running, simulated_channel
 from ._messages import Burst
 from ._node import Node
-from ._settings import LinkSettings
+from ._settings import LONGEST_GUARD, LinkSettings
 
 # The job fails once this many bursts in a row have achieved nothing, outside an outage.
 _FRUITLESS_BURSTS = 300
-_LONGEST_GUARD = 256
+_SCFDMA_SAMPLE_RATE = 7.68e6
 _PULSE_SYMBOLS = 8  # what the pulses and the timing add to a channel's length
 
 
@@ -43,6 +43,7 @@ class Scenario:
     outage: float = 0.0
     outage_start: float | None = None
     seed: int = 0
+    tap_spacing: int = 2  # samples
 
     def __post_init__(self) -> None:
         in_range("esn0", self.esn0, -100, math.inf)
@@ -53,14 +54,20 @@ class Scenario:
         in_range("the outage's start", self.outage_start or 0, 0, 1e15)
         in_range("seed", self.seed, 0, (1 << 63) - 1)
 
+    def for_scheme(self, scheme: str) -> Scenario:
+        """Return the scenario as ``ber`` has it: SC-FDMA's paths lie on the samples of its FFT."""
+        if scheme != "scfdma":
+            return self
+        return replace(self, channel=self.channel.at_rate(_SCFDMA_SAMPLE_RATE), tap_spacing=1)
+
     def fit(self, guard: int | None, block: int = 0) -> dict[str, int]:
         """Return the ``guard`` and ``gap`` for this channel. Refuse a guard that is too short."""
-        taps = self.channel.length
-        if taps - 1 > _LONGEST_GUARD:
-            raise ValueError(f"the channel has {taps} taps, and a link takes {_LONGEST_GUARD + 1}")
+        taps = math.ceil(self.channel.length * self.tap_spacing / 2)
+        if taps - 1 > LONGEST_GUARD:
+            raise ValueError(f"the channel has {taps} taps, and a link takes {LONGEST_GUARD + 1}")
         if guard is None:
             roomy = max(1 << (taps + _PULSE_SYMBOLS - 1).bit_length(), LinkSettings.guard)
-            guard = min(roomy, _LONGEST_GUARD, max(block // 2, taps - 1) if block else roomy)
+            guard = min(roomy, LONGEST_GUARD, max(block // 2, taps - 1) if block else roomy)
         elif guard < taps - 1:
             raise ValueError(
                 f"guard ({guard}) is shorter than the channel ({taps} taps):"
@@ -75,6 +82,7 @@ class Scenario:
             esn0=self.esn0,
             doppler=self.doppler,
             seed=self.seed,
+            tap_spacing=self.tap_spacing,
             noise_seed=int(reverse),
             **options,
         )

@@ -75,6 +75,11 @@ class Station(gr.basic_block):
             self._changed.notify_all()
             return True
 
+    def pin(self, **choices: str) -> None:
+        """Change the ``mode``, the ``modulation`` or the ``code``."""
+        with self._changed:
+            self._node.pin(**choices)
+
     def count_drop(self) -> int:
         """Count a packet that was refused, and return how many have been."""
         with self._changed:

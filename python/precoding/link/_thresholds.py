@@ -29,7 +29,7 @@ def bits_per_symbol(modulation: str, code: str) -> float:
     return _BITS[modulation] * float(Fraction(code.partition("-")[2] or 1))
 
 
-def threshold_db(modulation: str, code: str, precoded: bool) -> float:
+def threshold_db(precoded: bool, modulation: str, code: str) -> float:
     """Return the SINR at which half of the packets of ``REFERENCE_BITS`` pass."""
     return _THRESHOLDS_DB[code][precoded][list(_BITS).index(modulation)]
 

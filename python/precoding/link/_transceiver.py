@@ -105,6 +105,18 @@ class transceiver(gr.hier_block2):
         """Wait until the peer has every packet. Return False after ``timeout`` seconds."""
         return self._station.flush(timeout)
 
+    def set_mode(self, mode: str) -> None:
+        """Pin the mode, or free it with "auto", from the next burst on."""
+        self._station.pin(mode=mode)
+
+    def set_modulation(self, modulation: str) -> None:
+        """Pin the modulation, or free it with "auto", from the next burst on."""
+        self._station.pin(modulation=modulation)
+
+    def set_code(self, code: str) -> None:
+        """Pin the code, or free it with "auto", from the next burst on."""
+        self._station.pin(code=code)
+
     def status(self) -> dict[str, Any]:
         """Return the figures that the ``status`` port gives."""
         return self._station.status()

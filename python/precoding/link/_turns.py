@@ -68,6 +68,8 @@ class Turns:
         round_trip = max(round_trip, 0.0)
         if self.round_trip is None:
             self.round_trip, self._deviation = round_trip, round_trip / 4
+        # One answer that was held up must not make both ends slow for long.
+        round_trip = min(round_trip, 2 * self.round_trip + _FIRST_WAIT_SECONDS * self._second)
         self._deviation += (abs(round_trip - self.round_trip) - self._deviation) / 4
         self.round_trip += (round_trip - self.round_trip) / 8
 
@@ -96,11 +98,12 @@ class Turns:
 
     def _wait(self, answer_symbols: int) -> float:
         if self.round_trip is None:
-            wait = _FIRST_WAIT_SECONDS * self._second
+            wait, growth = _FIRST_WAIT_SECONDS * self._second, 2.0
         else:
             wait = self.round_trip + max(4 * self._deviation, _LEAST_SLACK_SECONDS * self._second)
+            growth = 1.3  # silence now more likely means a lost burst than a slow peer
         wait += answer_symbols
         ceiling = max(2 * wait, _LONGEST_WAIT_SECONDS * self._second)
         # Two nodes that spoke at once must not do so again.
         spread = self._chance.uniform(1, 2) if self._half_duplex else 1
-        return min(wait * 2.0 ** min(self._overdue, 30), ceiling) * spread
+        return min(wait * growth ** min(self._overdue, 30), ceiling) * spread

@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> Outcome:
         channel_from(args),
         *(args.esn0, args.channels, args.doppler, args.feedback_delay, args.reverse_loss),
         *(outage, start, args.seed),
-    )
+    ).for_scheme(args.scheme)
     fit = scenario.fit(args.guard, args.block)
     options = link_options(args, duplex=args.duplex, symbol_rate=args.symbol_rate, **fit)
     if args.udp or args.tun:
@@ -110,7 +110,7 @@ def _transfer(
         wanted = max(_USUAL_PACKETS, args.channels) if args.packets is None else args.packets
         count = int(in_range("packets", wanted, 1, 1e12))
         packets = random_packets(count, args.packet_bytes, args.seed)
-    with StatusLine(simulation.facts) as line:
+    with StatusLine(simulation.facts, logs=False) as line:
         ended = simulation.run(
             packets, count, lambda packet: sink and sink.write(packet), lambda *_: line.refresh()
         )

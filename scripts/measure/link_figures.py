@@ -1,0 +1,141 @@
+"""Measure the link's figures in docs/link.md.
+
+Run with: scripts/exec python scripts/measure/link_figures.py MEASUREMENT [CHANNEL ...]
+
+  delivery CHANNEL ...  uncoded 16QAM at 24 dB, with THP and without
+  ber                   the raw BER over 500 draws of uniform:16
+  files CHANNEL ...     copy 20 MB over each, and over fading with losses and an outage
+  sweep CHANNEL         adaptation beside the best fixed setting, from 8 to 32 dB
+  doppler               goodput against Doppler, drawn in docs/images/link-doppler.png
+  growth                memory and time in a run and in one ten times as long
+"""
+
+import filecmp
+import itertools
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from gnuradio.precoding import channels
+from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
+from gnuradio.precoding.link._simulation import Scenario, Simulation, random_packets
+from gnuradio.precoding.link._thresholds import bits_per_symbol
+
+UNCODED = "--modulation 16qam --code none --no-arq --packet-bytes 1000"
+DOPPLERS = (0, 1e-7, 3e-7, 1e-6, 2e-6, 4e-6, 7e-6, 1e-5, 2e-5)
+DELAYS = (0, 50_000)
+SEEDS = 3
+
+
+def link(flags: str, *paths: object) -> dict[str, Any]:
+    """Run the command, and return its figures with its CPU time and peak memory."""
+    words = [sys.executable, "-m", "gnuradio.precoding", "link", "--json", *flags.split()]
+    process = subprocess.Popen([*words, *map(str, paths)], stdout=subprocess.PIPE)
+    facts = json.load(process.stdout)
+    usage = os.wait4(process.pid, 0)[2]
+    return facts | {"cpu": usage.ru_utime + usage.ru_stime, "megabytes": usage.ru_maxrss / 1024}
+
+
+def goodput(scenario: Scenario, packets: int, **settings: Any) -> float:
+    """Return what `link` would, without starting a process."""
+    simulation = Simulation(LinkSettings(**scenario.fit(None), **settings), scenario)
+    simulation.run(random_packets(packets, 1500, scenario.seed), packets, len)
+    return simulation.facts()["goodput"]
+
+
+def delivery(*files: str) -> None:
+    """Print how many of 500 packets arrive."""
+    for file in files:
+        flags = f"{UNCODED} --esn0 24 --packets 500 --mode"
+        runs = {mode: link(f"{flags} {mode} --channel", file) for mode in ("thp", "fde")}
+        print(Path(file).name, {mode: run["packets_delivered"] for mode, run in runs.items()})
+
+
+def ber() -> None:
+    """Print the raw BER at the Es/N0 where it should be under 1e-3, and a little below."""
+    for mode, esn0 in ("thp", 21.0), ("thp", 20.5), ("fde", 25.7), ("fde", 25.2):
+        run = link(f"{UNCODED} --mode {mode} --esn0 {esn0} --channels 500 --packets 1000")
+        print(f"{mode} at {esn0} dB: {run['raw_ber']:.2e}, {run['bursts_missed']} bursts missed")
+
+
+def files(*names: str) -> None:
+    """Print whether each copy is identical."""
+    fading = "--doppler 1e-6 --reverse-loss 0.3 --outage 4M"
+    with tempfile.TemporaryDirectory() as folder:
+        original, copy = Path(folder, "original"), Path(folder, "copy")
+        original.write_bytes(random.Random(0).randbytes(20_000_000))
+        for name, flags in [*((name, "") for name in names), ("tu6", fading)]:
+            run = link(f"{flags} --channel", name, "--send", original, "--receive", copy)
+            same = copy.exists() and filecmp.cmp(original, copy, shallow=False)
+            copy.unlink(missing_ok=True)
+            figures = "goodput {goodput:.2f}, throughput {throughput:.2f}, {cpu:.0f} CPU-seconds"
+            print(Path(name).name, "identical" if same else "FAILED", figures.format_map(run))
+
+
+def sweep(file: str) -> None:
+    """Print auto's goodput, and the best fixed setting's."""
+    channel = channels.load(file)
+    formats = sorted(itertools.product(MODULATIONS, CODES), key=lambda f: -bits_per_symbol(*f))
+    for esn0 in range(8, 33, 2):
+        scenario = Scenario(channel, esn0)
+        best = (0.0, "", "", "")
+        for (modulation, code), mode in itertools.product(formats, ("thp", "fde")):
+            # A format cannot beat its own rate. Without ARQ it pays for no offsets or probes.
+            fixed = {"mode": mode, "modulation": modulation, "code": code}
+            if bits_per_symbol(modulation, code) <= best[0]:
+                break
+            if goodput(scenario, 30, arq=False, **fixed) > 0.1:
+                best = max(best, (goodput(scenario, 500, arq=False, **fixed), *fixed.values()))
+        auto = goodput(scenario, 500)
+        print(f"{esn0} dB: auto {auto:.2f}, {auto / best[0]:.0%} of {best[0]:.2f}", *best[1:])
+
+
+def doppler() -> None:
+    """Print and draw the goodput of auto and of plain FDE, as means over seeds."""
+    from matplotlib.figure import Figure
+
+    channel = channels.load("uniform:16")
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    for axes, delay in zip(figure.subplots(1, 2, sharey=True), DELAYS, strict=True):
+        curves: dict[str, list[float]] = {"auto": [], "fde": []}
+        for shift in DOPPLERS:
+            ratios = []
+            for seed in range(SEEDS):
+                scenario = Scenario(channel, doppler=shift, feedback_delay=delay, seed=seed)
+                for mode, curve in curves.items():
+                    curve.append(goodput(scenario, 300, mode=mode))
+                ratios.append(f"{curves['auto'][-1] / curves['fde'][-1]:.3f}")
+            print(f"delay {delay}, Doppler {shift:g}: auto over fde", *ratios, flush=True)
+        for mode, curve in curves.items():
+            means = [sum(curve[at : at + SEEDS]) / SEEDS for at in range(0, len(curve), SEEDS)]
+            axes.plot(DOPPLERS, means, "o-" if mode == "auto" else "s--", label=f"--mode {mode}")
+        axes.set_xscale("symlog", linthresh=1e-7, linscale=0.4)
+        axes.set(title=f"--feedback-delay {delay}", xlabel="Doppler / symbol rate", ylim=(0, 6))
+        axes.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("Goodput (bits a symbol)")
+    figure.axes[0].legend(frameon=False)
+    picture = Path(__file__).resolve().parents[2] / "docs/images/link-doppler.png"
+    picture.parent.mkdir(exist_ok=True)
+    figure.savefig(picture, dpi=100)
+
+
+def growth() -> None:
+    """Print the peak memory and the CPU time a packet, less the start's."""
+    flags = "--channel tu6 --doppler 3e-7 --reverse-loss 0.1 --packets"
+    start = link(flags, 1)["cpu"]
+    for packets in (5000, 50_000):
+        run = link(flags, packets)
+        each = 1e6 * (run["cpu"] - start) / packets
+        print(f"{packets} packets: {run['megabytes']:.1f} MB, {each:.0f} µs a packet")
+
+
+if __name__ == "__main__":
+    measurements = {job.__name__: job for job in (delivery, ber, files, sweep, doppler, growth)}
+    if len(sys.argv) < 2 or sys.argv[1] not in measurements:
+        sys.exit(__doc__)
+    measurements[sys.argv[1]](*sys.argv[2:])
