@@ -50,9 +50,10 @@ asserts:
 - ${ scheme in ('thp-fde', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
 - ${ block in (64, 128, 256, 512, 1024, 2048, 4096) }
 - ${ 4 <= guard <= min(256, block // 2) }
-- ${ report_lifetime >= 0 }
+- ${ isinstance(settings, dict) and not (settings and scheme == 'thp-fde') }
+- ${ 0 <= report_lifetime <= 10**9 }
 - ${ 0.0001 <= amplitude <= 0.95 }
-- ${ gap >= 0 }
+- ${ 0 <= gap <= 10**8 }
 
 templates:
   imports: from gnuradio import precoding
