@@ -56,6 +56,7 @@ asserts:
 - ${ weight in ('optimal', 'egc', 'mrc', 'mmse') }
 - ${ modulation in ('16qam', 'qpsk', '64qam', '256qam') }
 - ${ 1 <= len(channel_taps) <= guard + 1 and any(channel_taps) }
+- ${ all(abs(x) < 1e12 for x in channel_taps) }
 - ${ 0 <= noise_variance <= 1e30 }
 
 templates:

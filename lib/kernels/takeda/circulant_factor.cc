@@ -122,10 +122,8 @@ HWY_AFTER_NAMESPACE();
 namespace gr::precoding::kernels {
 namespace {
 
-// Loading by these shares of its diagonal keeps T positive definite in each precision, and leaves
-// interference 54 dB and 80 dB down.
-constexpr double single_loading = 4e-6;
-constexpr double double_loading = 1e-8;
+// Loading by this share of its diagonal keeps T invertible, and leaves interference 80 dB down.
+constexpr double least_loading = 1e-8;
 
 // Entries decay exponentially, and arithmetic on subnormal numbers is slow.
 constexpr double negligible = 1e-15;
@@ -165,29 +163,40 @@ circulant_factor::circulant_factor(std::size_t block, std::size_t size, std::siz
 {
 }
 
-samples_in circulant_factor::correlation_of(std::span<const float> spectrum)
+samples_out circulant_factor::inverse_transform(std::span<const float> spectrum)
 {
     const float share = 1 / static_cast<float>(spectrum.size());
     std::ranges::transform(spectrum, d_spectrum.begin(), [=](float x) { return x * share; });
     d_inverse(d_spectrum, d_correlation);
-    // Outside the band there is only rounding error, and the recursion relies on zeros there.
-    std::fill(d_correlation.begin() + d_shape.band_end(0),
-              d_correlation.begin() + d_shape.border_start(0),
-              sample{});
-    return samples_in(d_correlation).first(d_shape.size);
+    return d_correlation;
 }
 
-void circulant_factor::factor(std::span<const float> spectrum, std::size_t band)
+double circulant_factor::factor(samples_in taps, std::span<const float> gain, double loading)
 {
-    d_shape = shape_of(d_spectrum.size(), d_shape.size, std::min(band, d_max_band));
-    std::ranges::copy(correlation_of(spectrum), d_first_column.begin());
-    load_and_factor(spectrum, single_loading * d_first_column[0].real());
+    std::ranges::copy(gain, d_eigenvalues.begin());
+    factor_in_band(taps, taps.size() - 1, loading);
+    return d_loading;
 }
 
-double circulant_factor::factor_gram(samples_in taps, std::span<const float> gain, double loading)
+void circulant_factor::factor_real(std::span<const float> response,
+                                   std::size_t reach,
+                                   std::size_t band)
+{
+    std::ranges::transform(response, d_eigenvalues.begin(), [](float x) { return x * x; });
+    samples_out taps = inverse_transform(response);
+    if (2 * reach < taps.size()) {
+        std::ranges::rotate(taps, taps.last(reach).begin());
+        taps = taps.first(2 * reach + 1);
+    }
+    factor_in_band(taps, std::max(band, taps.size() - 1), 0);
+}
+
+/// Correlating the taps in double precision keeps T positive definite even at a null, which the
+/// inverse transform of a spectrum in single precision would not.
+void circulant_factor::factor_in_band(samples_in taps, std::size_t band, double loading)
 {
     const std::size_t block = d_spectrum.size();
-    d_shape = shape_of(block, d_shape.size, std::min(taps.size() - 1, d_max_band));
+    d_shape = shape_of(block, d_shape.size, std::min(band, d_max_band));
     std::ranges::fill(d_first_column, precise{});
     for (std::size_t lag = 0; lag < taps.size(); ++lag) {
         precise sum;
@@ -201,16 +210,8 @@ double circulant_factor::factor_gram(samples_in taps, std::span<const float> gai
             d_first_column[block - lag] += std::conj(sum);
         }
     }
-    load_and_factor(gain, std::max(loading, double_loading * d_first_column[0].real()));
-    return d_loading;
-}
-
-void circulant_factor::load_and_factor(std::span<const float> spectrum, double loading)
-{
-    d_loading = loading;
-    d_first_column[0] = d_first_column[0].real() + loading;
-    std::ranges::transform(
-        spectrum, d_eigenvalues.begin(), [=](float x) { return x + static_cast<float>(loading); });
+    d_loading = std::max(loading, least_loading * d_first_column[0].real());
+    d_first_column[0] = d_first_column[0].real() + d_loading;
     d_forward = d_first_column;
     recurse(d_pivots, true);
 }
@@ -221,10 +222,14 @@ std::span<const double> circulant_factor::filtered_variances(std::span<const flo
 {
     float steepest = std::numeric_limits<float>::min();
     for (std::size_t k = 0; k < spectrum.size(); ++k) {
-        steepest = std::max(steepest, spectrum[k] / d_eigenvalues[k]);
+        steepest =
+            std::max(steepest, spectrum[k] / (d_eigenvalues[k] + static_cast<float>(d_loading)));
     }
     const double step = 1e-4 / steepest;
-    const samples_in direction = correlation_of(spectrum);
+    const samples_out direction = inverse_transform(spectrum);
+    // Outside the band there is only rounding error, and the recursion relies on zeros there.
+    std::ranges::fill(direction.first(d_shape.border_start(0)).subspan(d_shape.band_end(0)),
+                      sample{});
     for (std::size_t k = 0; k < d_shape.size; ++k) {
         d_forward[k] = d_first_column[k] + step * precise(direction[k]);
     }

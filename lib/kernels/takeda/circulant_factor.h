@@ -22,13 +22,13 @@ public:
     /// The circulant has `block` rows, of which T keeps `size`.
     circulant_factor(std::size_t block, std::size_t size, std::size_t max_band);
 
-    /// Factor the circulant with eigenvalues `spectrum`, raised by the little that single precision
-    /// needs to keep it positive definite.
-    void factor(std::span<const float> spectrum, std::size_t band);
+    /// Factor CᴴC + `loading` I, for the channel with these taps, whose |H|² is `gain`. Return the
+    /// loading used, which is never quite zero.
+    double factor(samples_in taps, std::span<const float> gain, double loading);
 
-    /// Factor CᴴC + `loading` I, for the channel with these taps, in double precision. `gain` is
-    /// its |H|². Return the loading used, which is never quite zero.
-    double factor_gram(samples_in taps, std::span<const float> gain, double loading);
+    /// The same with no loading, for the channel whose spectrum is the real `response`, and whose
+    /// taps reach `reach` to each side. T is given a band of at least `band`.
+    void factor_real(std::span<const float> response, std::size_t reach, std::size_t band);
 
     /// The diagonal of D.
     std::span<const double> pivots() const { return d_pivots; }
@@ -71,8 +71,8 @@ private:
     using precise = std::complex<double>;
     enum class sweep { solve_lower, solve_upper, multiply_upper };
 
-    samples_in correlation_of(std::span<const float> spectrum);
-    void load_and_factor(std::span<const float> spectrum, double loading);
+    samples_out inverse_transform(std::span<const float> spectrum);
+    void factor_in_band(samples_in taps, std::size_t band, double loading);
     void recurse(std::span<double> pivots, bool keep_columns);
     void apply(sweep kind, samples_out blocks, float half_width, std::span<const float> shrink);
 

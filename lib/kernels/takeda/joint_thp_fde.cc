@@ -4,7 +4,6 @@
 #include "kernels/parameters.h"
 
 #include <algorithm>
-#include <functional>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -51,14 +50,17 @@ void joint_thp_fde::design(joint_weight weight, samples_in taps, float noise_var
     // itself.
     std::span<const double> filtered = pivots();
     if (weight == joint_weight::mrc || weight == joint_weight::mmse) {
-        std::ranges::transform(gain, d_weight_power, d_spectrum.begin(), std::multiplies{});
-        // The band must hold the noise too, which under MRC has the spectrum |H|⁶.
-        d_factor.factor(d_spectrum,
-                        weight == joint_weight::mrc ? 3 * (taps.size() - 1) : gain.size());
-        std::ranges::transform(d_spectrum, d_weight_power, d_spectrum.begin(), std::multiplies{});
+        std::ranges::transform(gain, d_weight_power, d_spectrum.begin(), [](float g, float w) {
+            return std::sqrt(g * w);
+        });
+        // Under MRC the equalised channel is |H|², and the band must hold the noise's |H|⁶ too.
+        const std::size_t reach = weight == joint_weight::mrc ? taps.size() - 1 : gain.size();
+        d_factor.factor_real(d_spectrum, reach, 3 * reach);
+        std::ranges::transform(
+            gain, d_weight_power, d_spectrum.begin(), [](float g, float w) { return g * w * w; });
         filtered = d_factor.filtered_variances(d_spectrum);
     } else {
-        d_factor.factor_gram(d_channel.taps(), gain, weight == joint_weight::egc ? 0 : inverse_snr);
+        d_factor.factor(d_channel.taps(), gain, weight == joint_weight::egc ? 0 : inverse_snr);
     }
     std::ranges::transform(filtered, pivots(), d_variances.begin(), [=](double part, double pivot) {
         return static_cast<float>(noise * part / (pivot * pivot));

@@ -68,7 +68,7 @@ void pre_fde::design_linear(float noise)
 void pre_fde::design_joint(pre_fde_design kind, float inverse_snr)
 {
     const float wanted_loading = kind == pre_fde_design::optimal ? inverse_snr : 0;
-    const double loading = d_factor.factor_gram(d_channel.taps(), d_channel.gain(), wanted_loading);
+    const double loading = d_factor.factor(d_channel.taps(), d_channel.gain(), wanted_loading);
     std::ranges::fill(d_factors, 1.0F);
     const std::span<const double> lengths = d_factor.filtered_variances(d_factors);
     const double added = kind == pre_fde_design::mmse ? inverse_snr : 0;

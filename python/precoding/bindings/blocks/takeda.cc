@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings/arrays.h"
+#include "bindings/blocks.h"
 
 #include <gnuradio/precoding/pre_fde_precoder.h>
 #include <gnuradio/precoding/pre_fde_receiver.h>
@@ -11,13 +11,12 @@ using namespace gr::precoding;
 namespace {
 
 template <class Block>
-using takeda_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-template <class Block>
-takeda_class<Block> designed_class(py::module_& m, const char* name, const char* text)
+block_class<Block> designed_class(py::module_& m, const char* name, const char* text)
 {
-    return takeda_class<Block>(m, name, text)
-        .def("set_channel_taps", &Block::set_channel_taps, py::arg("channel_taps"))
+    return block_class<Block>(m, name, text)
+        .def("set_channel_taps",
+             tap_setter("channel_taps", &Block::set_channel_taps),
+             py::arg("channel_taps"))
         .def("set_noise_variance", &Block::set_noise_variance, py::arg("noise_variance"));
 }
 
@@ -25,7 +24,21 @@ template <class Block>
 void bind_thp_fde_end(py::module_& m, const char* name, const char* text)
 {
     designed_class<Block>(m, name, text)
-        .def(py::init(&Block::make),
+        .def(py::init([](const std::string& modulation,
+                         const std::string& weight,
+                         int block,
+                         int guard,
+                         int dummy_symbols,
+                         const py::object& taps,
+                         double noise_variance) {
+                 return Block::make(modulation,
+                                    weight,
+                                    block,
+                                    guard,
+                                    dummy_symbols,
+                                    tap_vector("channel_taps", taps),
+                                    noise_variance);
+             }),
              py::arg("modulation") = "16qam",
              py::arg("weight") = "optimal",
              py::arg("block") = 128,
@@ -47,7 +60,19 @@ void bind_takeda(py::module_& m)
 
     designed_class<pre_fde_precoder>(
         m, "pre_fde_precoder", "The transmitter of joint THP/pre-FDE, or of pre-FDE alone.")
-        .def(py::init(&pre_fde_precoder::make),
+        .def(py::init([](const std::string& modulation,
+                         const std::string& design,
+                         int block,
+                         int guard,
+                         const py::object& taps,
+                         double noise_variance) {
+                 return pre_fde_precoder::make(modulation,
+                                               design,
+                                               block,
+                                               guard,
+                                               tap_vector("channel_taps", taps),
+                                               noise_variance);
+             }),
              py::arg("modulation") = "16qam",
              py::arg("design") = "optimal",
              py::arg("block") = 128,
@@ -56,7 +81,7 @@ void bind_takeda(py::module_& m)
              py::arg("noise_variance") = 0)
         .def("set_design", &pre_fde_precoder::set_design, py::arg("design"));
 
-    takeda_class<pre_fde_receiver>(
+    block_class<pre_fde_receiver>(
         m, "pre_fde_receiver", "Drops each cyclic prefix and divides by a gain.")
         .def(py::init(&pre_fde_receiver::make),
              py::arg("block") = 128,
