@@ -31,8 +31,9 @@ def configure(
     block: int | None,
     guard: int | None,
     settings: Mapping[str, object],
+    length: int = 1,
 ) -> Scheme:
-    """Return the scheme of this name, with its own default for whatever is not given."""
+    """Return the scheme of this name. What is not given suits a channel of ``length`` taps."""
     kind = find_scheme(name)
     modulation = choose("modulation", modulation or kind.modulations[0], MODULATIONS)
     if modulation not in kind.modulations:
@@ -44,10 +45,11 @@ def configure(
     for text, value in settings.items():
         key = choose(f"a setting of {kind.name}", text, known)
         values[key] = known[key].read(key, value)
+    usual_block, usual_guard = kind.default_sizes(length)
     return kind(
         modulation,
-        kind.default_block if block is None else whole("block", block, 1, 8192),
-        kind.default_guard if guard is None else whole("guard", guard, 0, 4096),
+        usual_block if block is None else whole("block", block, 1, 8192),
+        usual_guard if guard is None else whole("guard", guard, 0, 4096),
         values,
     )
 

@@ -75,4 +75,5 @@ def plot(sweeps: Sweep | list[Sweep], path: str | Path) -> None:
             seen = low > 0
             axes.vlines(levels[seen], low[seen], high[seen], color=colour)
             if not seen.all():
-                axes.plot(levels[~seen], high[~seen], "v", color=colour, label="no errors: bound")
+                floor = 1 / np.maximum(sweep.column("bits")[~seen], 1)
+                axes.plot(levels[~seen], floor, "v", color=colour, label="no errors, at 1/bits")

@@ -100,6 +100,11 @@ class Scheme(ABC):
         }
         return {**cls.own_settings, **common}
 
+    @classmethod
+    def default_sizes(cls, length: int) -> tuple[int, int]:
+        """Return the block and guard to use on a channel of ``length`` taps, if none is given."""
+        return cls.default_block, cls.default_guard
+
     @property
     def data_symbols(self) -> int:
         """The data symbols in a block. A packet is padded to whole blocks."""
@@ -151,6 +156,12 @@ class Scheme(ABC):
 
 class CyclicScheme(Scheme):
     """A scheme whose blocks go behind a cyclic prefix, at one sample a symbol."""
+
+    @classmethod
+    def default_sizes(cls, length: int) -> tuple[int, int]:
+        """Grow both for a longer channel, so that the guard stays about an eighth of the block."""
+        guard = max(cls.default_guard, length - 1)
+        return min(max(cls.default_block, 8 << (guard - 1).bit_length()), 4096), guard
 
     def check_channel(self, length: int) -> None:
         """Raise ValueError unless the channel fits in the guard, and the guard in the block."""

@@ -6,7 +6,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from .._checks import as_array, choose, in_range
 from ..channels import Channel, load
 from ._experiment import Experiment, configure, whole
 from ._results import Counts, Sweep
+from ._scheme import find_scheme
 from ._workers import Workers, workers
 
 DEFAULT_ERRORS = 5000
@@ -49,7 +50,8 @@ def ber(
     One packet is sent over each channel drawn. A point ends after ``channels`` channels, or
     sooner once it has ``errors`` bit errors. With neither, they are 20,000 and 5,000.
 
-    ``modulation``, ``channel``, ``block`` and ``guard`` default to those of the scheme's paper.
+    ``modulation``, ``channel``, ``block`` and ``guard`` default to those of the scheme's paper,
+    though a longer channel gets a longer guard and block.
     ``settings`` holds what ``--set`` takes: ``gr_precoding ber --list`` prints them all.
 
     The work goes to ``jobs`` processes, by default one a core, or to the Dask ``scheduler`` at
@@ -57,8 +59,8 @@ def ber(
     names a JSON file that keeps the counts so far, from which the same call goes on.
     """
     axis, levels = _levels(esn0, ebn0)
-    configured = configure(scheme, modulation, block, guard, settings or {})
-    model = load(configured.default_channel if channel is None else channel)
+    model = load(find_scheme(scheme).default_channel if channel is None else channel)
+    configured = configure(scheme, modulation, block, guard, settings or {}, model.length)
     if configured.tap_rate:
         model = model.at_rate(configured.tap_rate)
     configured.check_channel(model.length)
@@ -201,9 +203,10 @@ def _display(run: _Run, *, shown: bool) -> Iterator[Callable[[int], None]]:
 
     console = Console(stderr=True)
     columns = "{task.description}", BarColumn(), "{task.fields[found]}", TimeRemainingColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bars:
+    bars = Progress(*columns, console=console, transient=True)
+    with ExitStack() as stack:
+        if console.is_terminal:
+            stack.enter_context(bars)
         tasks = [bars.add_task(f"{level:g} dB", total=1, found="") for level in run.levels]
 
         def show(index: int) -> None:

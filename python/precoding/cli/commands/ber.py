@@ -102,7 +102,7 @@ def _row(point: Point) -> list[str]:
         str(point.errors),
         f"{point.ber:.2e}",
         f"{low:.1e}-{high:.1e}",
-        f"{point.per:.3g}",
+        f"{point.per:.3f}",
         f"{point.throughput:.3f}",
         "" if point.papr_db is None else f"{point.papr_db:.1f}",
     ]
@@ -131,9 +131,18 @@ def run(args: argparse.Namespace) -> Outcome:
         sweep.save(args.out)
     if args.plot:
         study.plot(sweep, args.plot)
-    title = "{scheme}, {modulation}, code {code}, on {channel}".format(**sweep.setup)
+    title = (
+        "{scheme}, {modulation}, code {code}, block {block}, guard {guard}, on {channel}".format(
+            **sweep.setup
+        )
+    )
     settings = sweep.setup["settings"]
-    if settings["rho"] == 1 and settings["estimation_error"] == 0:
+    if settings["rho"] == 1 and not (settings["estimation_error"] or settings.get("training")):
         title += ", known perfectly"
-    headings = "Es/N0,Eb/N0,Channels,Errors,BER,95% interval,PER,Throughput,PAPR".split(",")
-    return Outcome(sweep._facts(), [title, table(headings, list(map(_row, sweep.points)))])
+    headings = "Es/N0,Eb/N0,Channels,Errors,BER,95% interval,PER,Rate,PAPR".split(",")
+    results = table(headings, list(map(_row, sweep.points)))
+    results.padding = (0, 1, 0, 0)  # to fit 80 columns
+    results.pad_edge = False
+    for column in results.columns:
+        column.overflow = "fold"
+    return Outcome(sweep._facts(), [title, results])
