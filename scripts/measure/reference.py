@@ -12,8 +12,8 @@ import sys
 from gnuradio.precoding import study
 
 # Enough for the intervals to be a small part of the tolerance. Rare fades need the most.
-CHANNELS = {"dp-qpsk": 100_000, "thp": 20_000, "dfe": 20_000}
-USUAL_CHANNELS = 3000
+CHANNELS = {"dp-qpsk": 100_000, "thp": 100_000, "dfe": 100_000}
+USUAL_CHANNELS = 5000
 
 
 def measure(row: dict[str, str], channels: int, jobs: int | None = None) -> study.Point:
