@@ -145,6 +145,18 @@ std::size_t codec::coded_bits(code kind, std::size_t data_bits)
     return convolutional_code::coded_bits(puncturing_period(kind), data_bits);
 }
 
+std::size_t codec::data_bits(code kind, std::size_t coded)
+{
+    // Every data bit adds to the code, so the answer can be found one binary digit at a time.
+    std::size_t bits = 0;
+    for (std::size_t digit = longest_message; digit > 0; digit /= 2) {
+        if (bits + digit <= longest_message && coded_bits(kind, bits + digit) <= coded) {
+            bits += digit;
+        }
+    }
+    return bits;
+}
+
 void codec::encode(code kind, bits_in data, bits_out coded)
 {
     d_parts->check_sizes(kind, data.size(), coded.size());

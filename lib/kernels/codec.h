@@ -51,6 +51,9 @@ public:
 
     static std::size_t coded_bits(code kind, std::size_t data_bits);
 
+    /// The longest message whose code fits in `coded` bits.
+    static std::size_t data_bits(code kind, std::size_t coded);
+
     /// `coded` holds coded_bits(kind, data.size()) bits.
     void encode(code kind, bits_in data, bits_out coded);
 

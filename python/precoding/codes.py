@@ -7,14 +7,12 @@ one message, or a batch with one message in each row.
 
 from __future__ import annotations
 
-import bisect
-import operator
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _kernels
-from ._checks import as_array, choose, in_range
+from ._checks import as_array, choose
+from .arrays import _count
 
 __all__ = ["CODES", "coded_bits", "decode", "encode"]
 
@@ -24,7 +22,7 @@ CODES: tuple[str, ...] = tuple(_kernels.code_names)
 
 def coded_bits(data_bits: int, code: str) -> int:
     """Return the length of a message of ``data_bits`` once it is encoded, its tail included."""
-    in_range("data_bits", operator.index(data_bits), 0, _kernels.longest_message)
+    data_bits = _count("data_bits", data_bits, 0, _kernels.longest_message)
     return int(_kernels.coded_bits(choose("code", code, CODES), data_bits))
 
 
@@ -33,7 +31,8 @@ def encode(bits: ArrayLike, code: str, *, interleave: bool = True) -> NDArray[np
 
     ``interleave=False`` leaves out the channel interleaver.
     """
-    data = as_array("bits", bits, np.uint8, (1, 2))
+    with np.errstate(invalid="ignore"):
+        data = as_array("bits", bits, np.uint8, (1, 2))
     if data.max(initial=0) > 1 or (data is not bits and not np.array_equal(data, bits)):
         raise ValueError("bits must be 0 or 1: unpack bytes with numpy.unpackbits")
     size = coded_bits(data.shape[-1], code)
@@ -61,9 +60,10 @@ def decode(
     The turbo decoder makes ``iterations`` passes over both of its halves. With ``stop_early`` it
     leaves a code word as soon as the halves agree.
     """
-    soft = as_array("llrs", llrs, np.float32, (1, 2))
+    with np.errstate(over="ignore"):
+        soft = as_array("llrs", llrs, np.float32, (1, 2))
     code = choose("code", code, CODES)
-    in_range("iterations", operator.index(iterations), 1, _kernels.max_iterations)
+    iterations = _count("iterations", iterations, 1, _kernels.max_iterations)
     size = _data_bits(soft.shape[-1], code)
     data: NDArray[np.uint8] = _kernels.decode(
         np.atleast_2d(soft), code, size, interleave, str(metric), iterations, stop_early
@@ -72,12 +72,10 @@ def decode(
 
 
 def _data_bits(coded: int, code: str) -> int:
-    """Invert ``coded_bits``, which grows with every bit."""
-    lengths = range(min(coded, _kernels.longest_message))
-    bits = bisect.bisect_left(lengths, coded, key=lambda n: _kernels.coded_bits(code, n))
+    bits = int(_kernels.data_bits(code, coded))
     if coded_bits(bits, code) != coded:
         raise ValueError(
-            f"llrs has {coded} values a message, which no {code} message has: "
-            f"{bits} data bits give {coded_bits(bits, code)}"
+            f"llrs has {coded} values a message, which no {code} message has: the longest that "
+            f"fits has {coded_bits(bits, code)}, for {bits} data bits"
         )
     return bits

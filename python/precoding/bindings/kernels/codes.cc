@@ -47,6 +47,9 @@ void bind_codes(py::module_& m)
     m.def("coded_bits", [](std::string_view name, std::size_t data_bits) {
         return codec::coded_bits(parse_code(name), data_bits);
     });
+    m.def("data_bits", [](std::string_view name, std::size_t coded) {
+        return codec::data_bits(parse_code(name), coded);
+    });
     m.def("encode", &encoded);
     m.def("decode", &decoded);
 }

@@ -1,0 +1,68 @@
+id: precoding_fec_decoder
+label: FEC Decoder
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: string
+  default: conv-1/2
+  options: ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9']
+- id: data_bits
+  label: Data bits a message
+  dtype: int
+  default: '1536'
+- id: metric
+  label: Metric
+  dtype: string
+  default: max-log
+  options: ['max-log', 'log-map', 'hard']
+- id: iterations
+  label: Turbo iterations
+  dtype: int
+  default: '8'
+  hide: part
+- id: stop_early
+  label: Stop early
+  dtype: bool
+  default: 'True'
+  hide: part
+
+inputs:
+- label: llrs
+  domain: stream
+  dtype: float
+
+outputs:
+- label: bits
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ code in ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9'] }
+- ${ 1 <= data_bits <= 2097152 }
+- ${ metric in ['max-log', 'log-map', 'hard'] }
+- ${ 1 <= iterations <= 64 }
+
+templates:
+  imports: from gnuradio import precoding
+  make: |-
+    precoding.fec_decoder(
+        code=${code},
+        data_bits=${data_bits},
+        metric=${metric},
+        iterations=${iterations},
+        stop_early=${stop_early},
+    )
+
+documentation: |-
+  Decodes what an FEC Encoder with the same code and length sent. The input is ln P(1)/P(0).
+
+  max-log: soft Viterbi, or the max-log turbo decoder. The LLRs may have any scale.
+  log-map: the same Viterbi, or the log-MAP turbo decoder, which needs true LLRs.
+  hard: only the signs count.
+
+  Stop early ends the turbo decoder's work on a code word once its two halves agree.
+
+file_format: 1

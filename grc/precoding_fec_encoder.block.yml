@@ -1,0 +1,47 @@
+id: precoding_fec_encoder
+label: FEC Encoder
+category: '[Precoding]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: string
+  default: conv-1/2
+  options: ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9']
+- id: data_bits
+  label: Data bits a message
+  dtype: int
+  default: '1536'
+
+inputs:
+- label: bits
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: coded
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ code in ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9'] }
+- ${ 1 <= data_bits <= 2097152 }
+
+templates:
+  imports: from gnuradio import precoding
+  make: |-
+    precoding.fec_encoder(
+        code=${code},
+        data_bits=${data_bits},
+    )
+
+documentation: |-
+  Encodes and interleaves each message of so many bits. Bits travel one to a byte.
+
+  conv: the convolutional code of constraint length 7, with generators 133 and 171.
+  turbo: two (13, 15) encoders with LTE's interleaver.
+
+  What is left at the end of a stream goes as a shorter message.
+
+file_format: 1

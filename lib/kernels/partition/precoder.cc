@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The appendix of Chan and Zhuang (1999) finds the best point case by case. All of its cases are
+// one formula. Let (a, b) be how far a cell's centre is from the echoes along each axis. The point
+// of the unit circle with the largest worst-case margin in that cell is ((s + d) / 2, (s - d) / 2),
+// where d = a - b held within +-1 and s = sqrt(2 - d^2): on a diagonal of the cell (eq. 29) until
+// d reaches 1, and then straight along an axis (eq. 37). The cells of one phase form two
+// rectangular lattices, so the nearest cell of each is tried, and no branch depends on the data.
+#include "kernels/partition/precoder.h"
+
+#include "kernels/vector_targets.h"
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/partition/precoder.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::precoding::kernels::HWY_NAMESPACE {
+namespace {
+
+using state = dp_precoder::state;
+using number = hn::Vec<one_lane>;
+using point = complexes<one_lane>;
+
+static_assert(state::widest % lanes == 0 && max_feedback_taps % state::widest == 0);
+
+HWY_INLINE number constant(float value) { return hn::Set(one_lane{}, value); }
+
+struct candidate {
+    point sent;
+    number miss; ///< from the cell's centre, along the worse axis
+};
+
+/// Aim at the nearest cell of the lattice that has one centred at `centre`, in units of its
+/// periods.
+HWY_INLINE candidate aim(point echoes, sample centre, float half_cell)
+{
+    const auto offset = [](number from, float to, float period) HWY_ATTR {
+        const number periods = hn::NegMulAdd(from, constant(1 / period), constant(to));
+        return hn::Mul(hn::Sub(periods, hn::Round(periods)), constant(period));
+    };
+    const number dx = offset(echoes.re, centre.real(), 4 * half_cell);
+    const number dy = offset(echoes.im, centre.imag(), 8 * half_cell);
+    const number a = hn::Abs(dx);
+    const number b = hn::Abs(dy);
+    const number d = hn::Min(hn::Max(hn::Sub(a, b), constant(-1)), constant(1));
+    const number s = hn::Sqrt(hn::NegMulAdd(d, d, constant(2)));
+    const number half_d = hn::Mul(d, constant(0.5F));
+    const number x = hn::MulAdd(s, constant(0.5F), half_d);
+    const number y = hn::MulSub(s, constant(0.5F), half_d);
+    return { { hn::CopySignToAbs(x, dx), hn::CopySignToAbs(y, dy) },
+             hn::Max(hn::AbsDiff(a, x), hn::AbsDiff(b, y)) };
+}
+
+HWY_INLINE point best_point(point echoes, unsigned phase, float half_cell)
+{
+    // The centre of each phase's cell in the first column.
+    static constexpr std::array<float, 4> heights{ 0.125F, 0.625F, 0.375F, 0.875F };
+    const candidate first = aim(echoes, { 0.25F, heights[phase] }, half_cell);
+    const candidate second = aim(echoes, { 0.75F, heights[phase] - 0.5F }, half_cell);
+    const auto better = hn::Lt(second.miss, first.miss);
+    return { hn::IfThenElse(better, second.sent.re, first.sent.re),
+             hn::IfThenElse(better, second.sent.im, first.sent.im) };
+}
+
+/// The echoes of all but the newest symbol, which is the only one that the recursion waits for.
+HWY_INLINE point older_echoes(const state& s, std::size_t now)
+{
+    const auto add_echo = [&](auto d, std::size_t delay, auto sum) HWY_ATTR {
+        const std::size_t tap = state::memory - delay;
+        using values = complexes<decltype(d)>;
+        return times_plus(
+            values{ hn::LoadU(d, &s.taps_re[tap]), hn::LoadU(d, &s.taps_im[tap]) },
+            values{ hn::LoadU(d, &s.sent_re[now - delay]), hn::LoadU(d, &s.sent_im[now - delay]) },
+            sum);
+    };
+    point sum = broadcast(one_lane{}, 0);
+    if (s.order > state::near) {
+        auto far = broadcast(all_lanes{}, 0);
+        for (std::size_t done = state::near; done < s.order; done += lanes) {
+            far = add_echo(all_lanes{}, done + lanes, far);
+        }
+        sum = broadcast(one_lane{}, total(far));
+    }
+    for (std::size_t delay = std::min(s.order, state::near); delay > 1; --delay) {
+        sum = add_echo(one_lane{}, delay, sum);
+    }
+    return sum;
+}
+
+} // namespace
+
+void precode_partitioned(state& s, samples_in symbols, samples_out out)
+{
+    const one_lane d;
+    const float half_cell = s.half_cell;
+    const unsigned kept = s.encoding == phase_encoding::absolute ? 0 : ~0U;
+    const unsigned extra = extra_eighths(s.encoding);
+    const point turn = broadcast(d, s.turn);
+    const point first_echo = broadcast(d, { s.taps_re.back(), s.taps_im.back() });
+    unsigned eighths = s.eighths;
+    point sent = broadcast(d, { s.sent_re[s.next - 1], s.sent_im[s.next - 1] });
+    for (std::size_t k = 0, now = s.next; k < symbols.size(); ++k, ++now) {
+        const unsigned data =
+            phase_of(std::signbit(symbols[k].real()), std::signbit(symbols[k].imag()));
+        eighths = ((eighths & kept) + 2 * data + extra) % 8;
+        point echoes = times_plus(first_echo, sent, older_echoes(s, now));
+        if (eighths % 2 == 1) {
+            echoes = times(echoes, broadcast(d, std::conj(eighth_turn)));
+        }
+        sent = best_point(echoes, eighths / 2, half_cell);
+        if (eighths % 2 == 1) {
+            sent = times(sent, broadcast(d, eighth_turn));
+        }
+        s.sent_re[now] = hn::GetLane(sent.re);
+        s.sent_im[now] = hn::GetLane(sent.im);
+        const point turned = times(sent, turn);
+        out[k] = { hn::GetLane(turned.re), hn::GetLane(turned.im) };
+    }
+    s.eighths = eighths;
+    s.next += symbols.size();
+}
+
+} // namespace gr::precoding::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::precoding::kernels {
+
+HWY_EXPORT(precode_partitioned);
+
+dp_precoder::dp_precoder(double half_cell, phase_encoding encoding)
+    : d_state{ checked_half_cell(half_cell), encoding }
+{
+}
+
+const char* dp_precoder::fault(samples_in channel_taps)
+{
+    if (channel_taps.empty() || channel_taps.size() > max_feedback_taps + 1) {
+        return "channel_taps must have from 1 to 257 taps";
+    }
+    const double first = std::norm(std::complex<double>(channel_taps[0]));
+    for (const std::complex<double> tap : channel_taps) {
+        if (!std::isfinite(std::norm(tap))) {
+            return "channel_taps must hold no NaN or infinity";
+        }
+        if (std::norm(tap) >= 1e24 * first) {
+            return "channel_taps must start at the first path, not with a zero";
+        }
+    }
+    return nullptr;
+}
+
+void dp_precoder::set_channel(samples_in channel_taps)
+{
+    state& s = d_state;
+    const std::complex<double> first = channel_taps[0];
+    s.order = channel_taps.size() - 1;
+    s.taps_re = {};
+    s.taps_im = {};
+    for (std::size_t delay = 1; delay <= s.order; ++delay) {
+        const sample tap(std::complex<double>(channel_taps[delay]) / first);
+        s.taps_re[state::memory - delay] = tap.real();
+        s.taps_im[state::memory - delay] = tap.imag();
+    }
+    // What is on the air stays as it was sent.
+    const sample turn(std::conj(first) / std::abs(first));
+    const sample change = s.turn * std::conj(turn);
+    for (std::size_t i = s.next - state::memory; turn != s.turn && i < s.next; ++i) {
+        const sample sent = sample(s.sent_re[i], s.sent_im[i]) * change;
+        s.sent_re[i] = sent.real();
+        s.sent_im[i] = sent.imag();
+    }
+    s.turn = turn;
+}
+
+void dp_precoder::restart()
+{
+    d_state.eighths = 0;
+    d_state.next = state::memory;
+    std::fill_n(d_state.sent_re.begin(), state::memory, 0);
+    std::fill_n(d_state.sent_im.begin(), state::memory, 0);
+}
+
+/// Return how many of the symbols `wanted` fit after those that are remembered.
+std::size_t dp_precoder::make_room(std::size_t wanted)
+{
+    state& s = d_state;
+    if (s.next == s.sent_re.size()) {
+        std::copy_n(&s.sent_re[state::tile], state::memory, s.sent_re.begin());
+        std::copy_n(&s.sent_im[state::tile], state::memory, s.sent_im.begin());
+        s.next = state::memory;
+    }
+    return std::min(wanted, s.sent_re.size() - s.next);
+}
+
+void dp_precoder::send_known(samples_in symbols, samples_out out)
+{
+    d_state.eighths = 0;
+    for (std::size_t k = 0; k < symbols.size(); ++k) {
+        make_room(1);
+        d_state.sent_re[d_state.next] = symbols[k].real();
+        d_state.sent_im[d_state.next++] = symbols[k].imag();
+        out[k] = symbols[k] * d_state.turn;
+    }
+}
+
+void dp_precoder::precode(samples_in symbols, samples_out out)
+{
+    for (std::size_t done = 0; done < symbols.size();) {
+        const std::size_t count = make_room(symbols.size() - done);
+        HWY_DYNAMIC_DISPATCH(precode_partitioned)
+        (d_state, symbols.subspan(done, count), out.subspan(done));
+        done += count;
+    }
+}
+
+} // namespace gr::precoding::kernels
+#endif

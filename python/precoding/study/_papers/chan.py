@@ -1,0 +1,226 @@
+"""Chan and Zhuang 1999: channel precoding for indoor radio using dimension partitioning."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...schemes import chan
+from .._lab import Lab
+from .._results import Sweep
+
+_RICE_FACTORS = (-math.inf, 0, 5, 10)
+_LEVELS = (5, 10, 15, 20, 25, 30, 35)
+
+_DFE_GATHERS = (
+    "The MMSE-DFE's feedforward filter gathers the energy of both paths, while the precoder uses"
+    " the first alone and gives up margin for its constant envelope. Error propagation costs the"
+    " DFE far less than that."
+)
+
+
+def _curve(lab: Lab, rice_factor: float, levels: Any = _LEVELS, **settings: object) -> Sweep:
+    # Errors cluster in the deep fades, so many short packets tell more than a few long ones.
+    return lab.ber(
+        "dp-qpsk",
+        channel=f"rician2:{rice_factor}",
+        ebn0=levels,
+        block=50,
+        channels=lab.size(10_000, 80_000),
+        settings={"accounting": "paper", "packet_bits": 100, **settings},
+    )
+
+
+def _at(sweep: Sweep, level: float) -> float:
+    return float(sweep.column("ber")[sweep.levels.index(level)])
+
+
+def _label(rice_factor: float) -> str:
+    return f"K = {rice_factor:g} dB".replace("-inf", "−∞")
+
+
+def _listed(values: Any, form: str) -> str:
+    return ", ".join(format(value, form) for value in values)
+
+
+def _margins(half_cell: float, rng: np.random.Generator) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return what is sent over a channel with a strong echo, and each symbol's margin there."""
+    taps = np.array([1, 2.7 + 1.1j])
+    symbols = rng.choice([-1, 1], 50_000) + 1j * rng.choice([-1, 1], 50_000)
+    sent = chan.precode(symbols, taps, half_cell)
+    soft = chan.decode(np.convolve(sent, taps)[:-1], 1, half_cell) * half_cell * math.sqrt(2)
+    return sent, np.minimum(soft.real * symbols.real, soft.imag * symbols.imag)
+
+
+def cells(lab: Lab) -> None:
+    """Section III: the envelope is constant, and the circle reaches a cell of every phase."""
+    rng = np.random.default_rng(lab.seed)
+    half_cells = np.linspace(0.708, 0.8, 12)
+    sent, margins = np.array([_margins(half_cell, rng) for half_cell in half_cells]).swapaxes(0, 1)
+    least, swing = margins.real.min(axis=1), np.abs(np.abs(sent) - 1).max()
+    rates = [_at(_curve(lab, 10, [15], half_cell=half_cell), 15) for half_cell in half_cells[::2]]
+    with lab.figure("cells", "The size of a cell, which the paper leaves open", 2) as (left, right):
+        left.plot(half_cells, least, marker="o", markersize=3.5)
+        left.set(xlabel="half_cell (L)", ylabel="Least margin without noise")
+        right.plot(half_cells[::2], rates, marker="o", markersize=3.5)
+        right.set(xlabel="half_cell (L)", ylabel="BER at K = 10 dB and Eb/N0 = 15 dB")
+    lab.claim(
+        "The precoder is stable and its amplitude constant, even if the channel is not minimum phase",
+        measured=f"the magnitude stays within {swing:.0e} of 1 with an echo 9 dB over the first path",
+        holds=swing < 1e-5,
+        figure="cells",
+    )
+    lab.claim(
+        "For L from 0.707 to 0.8 the circle always reaches a cell of the right phase",
+        measured=f"the least margin is {least[0]:.3f} and {least[-1]:.3f} at the ends, and peaks at"
+        f" {least.max():.3f} for L = {half_cells[least.argmax()]:.2f}",
+        holds=least.min() > -1e-5,
+        figure="cells",
+    )
+
+
+def absolute(lab: Lab) -> None:
+    """Fig. 10: absolute encoding, simulated and analytic."""
+    curves = [_curve(lab, k) for k in _RICE_FACTORS]
+    theory = np.array([chan.analytic_ber(_LEVELS, k) for k in _RICE_FACTORS])
+    with lab.figure("fig10", "Absolute encoding: simulation (points) and analysis") as (axes,):
+        for k, curve, analytic in zip(_RICE_FACTORS, curves, theory, strict=True):
+            colour = lab.draw(axes, curve, _label(k), linestyle="none").get_color()
+            axes.plot(_LEVELS, analytic, color=colour)
+    measured = np.array([curve.column("ber") for curve in curves])
+    # Under this rate a run has met too few deep fades to judge by.
+    floor = lab.size(1e-3, 2e-4)
+    ratios = (measured / theory)[(floor < theory) & (theory < 0.1)]
+    lab.claim(
+        "Simulation closely matches the analysis",
+        measured=f"their ratio is {ratios.min():.2f} to {ratios.max():.2f} for a BER from"
+        f" {floor:.0e} to 0.1; above that the analysis counts too many errors",
+        holds=ratios.min() > 0.7 and ratios.max() < 1.3,
+        figure="fig10",
+    )
+    gains = measured[:-1, _LEVELS.index(15)] / measured[1:, _LEVELS.index(15)]
+    lab.claim(
+        "The BER improves significantly from K = 5 to 10 dB",
+        measured=f"by a factor of {gains[2]:.1f} at 15 dB",
+        holds=gains[2] > 5,
+        figure="fig10",
+    )
+    lab.claim(
+        "It improves only slightly from Rayleigh fading to K = 0 dB",
+        measured=f"by a factor of {gains[0]:.1f} at 15 dB",
+        holds=1 < gains[0] < 2,
+        figure="fig10",
+    )
+    falls = measured[:, _LEVELS.index(25)] / np.maximum(measured[:, -1], 1e-9)
+    lab.claim(
+        "There is no error floor",
+        measured=f"from 25 to 35 dB every curve falls by a factor of {falls.min():.1f} or more",
+        holds=falls.min() > 5,
+        figure="fig10",
+    )
+
+
+def differential(lab: Lab) -> None:
+    """Figs. 11 to 13, which share the curves for a known first path."""
+    known = [_curve(lab, k, encoding="differential") for k in _RICE_FACTORS]
+    _beside_the_dfe(lab, known)
+    estimated = [_curve(lab, k, encoding="differential", training=14) for k in _RICE_FACTORS]
+    _with_an_estimate(lab, known, estimated)
+    _by_training_length(lab, known[1], estimated[1])
+
+
+def _draw_pairs(axes: Any, solid: list[Sweep], dashed: list[Sweep]) -> None:
+    for k, first, second in zip(_RICE_FACTORS, solid, dashed, strict=True):
+        colour = Lab.draw(axes, first, _label(k)).get_color()
+        Lab.draw(axes, second, None, color=colour, linestyle="--", marker="x")
+
+
+def _beside_the_dfe(lab: Lab, known: list[Sweep]) -> None:
+    dfe = [_curve(lab, k, encoding="differential", equaliser="dfe") for k in _RICE_FACTORS]
+    caption = "Differential encoding: the precoder (solid) and a DFE of 3 + 2 taps (dashed)"
+    with lab.figure("fig11", caption) as (axes,):
+        _draw_pairs(axes, known, dfe)
+    needed = np.array([[curve.db_at(1e-2) for curve in curves] for curves in (known, dfe)])
+    behind = needed[0] - needed[1]
+    lab.claim(
+        "Both the precoder and the DFE improve as K grows",
+        measured=f"a BER of 1e-2 takes {_listed(needed[0], '.1f')} dB with the precoder, and"
+        f" {_listed(needed[1], '.1f')} dB with the DFE",
+        holds=(np.diff(needed) < 0).all(),
+        figure="fig11",
+    )
+    for claim, gaps, holds in (
+        ("The DFE is better in Rayleigh fading and at K = 0 dB", behind[:2], min(behind[:2]) > 0),
+        ("At K = 5 dB the two are almost the same", behind[2:3], abs(behind[2]) < 1),
+        ("At K = 10 dB the precoder is better than the DFE", behind[3:], behind[3] < 0),
+        ("Over all, the precoder's BER is comparable with the DFE's", behind, max(behind) < 3),
+    ):
+        measured = f"the precoder needs {_listed(gaps, '+.1f')} dB more for a BER of 1e-2"
+        lab.claim(claim, measured=measured, holds=holds, figure="fig11", reason=_DFE_GATHERS)
+
+
+def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> None:
+    caption = "The first path estimated from 14 symbols (solid), and known (dashed)"
+    with lab.figure("fig12", caption) as (axes,):
+        _draw_pairs(axes, estimated, known)
+    low, middle, high = (
+        np.array(
+            [
+                _at(a, level) / max(_at(b, level), 1e-9)
+                for a, b in zip(estimated, known, strict=True)
+            ]
+        )
+        for level in (5, 15, 30)
+    )
+    lab.claim(
+        "Estimating the first path raises the BER, but only slightly at a low Eb/N0",
+        measured=f"by factors of {_listed(low, '.2f')} at 5 dB",
+        holds=low.min() > 1 and low.max() < 1.25,
+        figure="fig12",
+    )
+    lab.claim(
+        "At a high Eb/N0 the estimate's error becomes the main cause of errors",
+        measured=f"at 30 dB it multiplies the BER by {_listed(high[:2], '.1f')} for the two lowest K",
+        holds=high[:2].min() > 2,
+        figure="fig12",
+        reason="Its share grows, but noise still causes most errors. The paper does not run its"
+        " estimator: it adds an error with twice the variance that eq. 9 has.",
+    )
+    lab.claim(
+        "The estimate costs less when K is large",
+        measured=f"at 15 dB it multiplies the BER by {_listed(middle, '.2f')} as K grows",
+        holds=middle[-1] < middle[0],
+        figure="fig12",
+    )
+
+
+def _by_training_length(lab: Lab, known: Sweep, with_14: Sweep) -> None:
+    curves = {
+        length: with_14
+        if length == 14
+        else _curve(lab, 0, encoding="differential", training=length)
+        for length in (6, 14, 30, 110)
+    }
+    with lab.figure("fig13", "The length of the training, at K = 0 dB") as (axes,):
+        for length, curve in curves.items():
+            lab.draw(axes, curve, f"{length} symbols")
+        lab.draw(axes, known, "first path known", color="black", linestyle="--")
+    costs = [35 - known.db_at(_at(curve, 35)) for curve in curves.values()]
+    lab.claim(
+        "The longer the training, the lower the BER",
+        measured=f"at 35 dB, {_listed(curves, 'd')} symbols cost {_listed(costs, '.1f')} dB",
+        holds=(np.diff(costs) < 0).all(),
+        figure="fig13",
+    )
+    lab.claim(
+        "With 110 symbols the loss is only 2 dB at Eb/N0 = 35 dB",
+        measured=f"{costs[-1]:.1f} dB",
+        holds=costs[-1] < 2.5,
+        figure="fig13",
+    )
+
+
+EXPERIMENTS = (differential, absolute, cells)

@@ -1,0 +1,84 @@
+"""The codes as textbooks give them: a bit at a time, in floating point, with no windows."""
+
+import numpy as np
+
+PUNCTURING = {"conv-1/2": [1, 1], "conv-2/3": [1, 1, 1, 0], "conv-3/4": [1, 1, 1, 0, 0, 1]}
+PARITY_PERIOD = {"turbo-1/2": 2, "turbo-3/4": 6, "turbo-8/9": 16}
+
+# From 3GPP TS 36.212, table 5.1.3-3.
+QPP = {40: (3, 10), 56: (19, 42), 256: (15, 32), 1536: (71, 48), 6144: (263, 480)}
+
+
+def conv_encode(bits, code):
+    generators = [1, 0, 1, 1, 0, 1, 1], [1, 1, 1, 1, 0, 0, 1]
+    outputs = np.stack([np.convolve(bits, g) % 2 for g in generators], axis=1).ravel()
+    return outputs[np.resize(PUNCTURING[code], len(outputs)) == 1]
+
+
+def branch(state, bit):
+    """Return the next state and the parity of a (13, 15) encoder."""
+    first, second, third = state >> 2, state >> 1 & 1, state & 1
+    fed_back = bit ^ second ^ third
+    return fed_back << 2 | state >> 1, fed_back ^ first ^ third
+
+
+def recursive_encode(bits):
+    state, parity, tail = 0, [], []
+    for bit in bits:
+        state, check = branch(state, int(bit))
+        parity.append(check)
+    for _ in range(3):
+        bit = next(bit for bit in (0, 1) if branch(state, bit)[0] < 4)
+        state, check = branch(state, bit)
+        tail += [bit, check]
+    return parity, tail
+
+
+def permutation(size):
+    i = np.arange(size)
+    return (QPP[size][0] * i + QPP[size][1] * i * i) % size
+
+
+def turbo_encode(bits, code, size):
+    period, filler = PARITY_PERIOD[code], size - len(bits)
+    padded = np.concatenate([np.zeros(filler, int), bits])
+    first, first_tail = recursive_encode(padded)
+    second, second_tail = recursive_encode(padded[permutation(size)])
+    parity = first[filler::period] + second[period // 2 :: period]
+    return np.concatenate([bits, parity, first_tail, second_tail])
+
+
+def bcjr(inputs, parities):
+    """Return the exact posterior LLRs of terminated words, one in each column."""
+    ahead, checks = np.moveaxis([[branch(s, bit) for bit in (0, 1)] for s in range(8)], 2, 0)
+    gamma = np.array([0, 1])[:, None] * inputs[:, None, None]
+    gamma = gamma + checks[..., None] * parities[:, None, None]
+    into = np.argsort(ahead.ravel()).reshape(8, 2)
+    alpha = np.full((len(inputs) + 1, 8, inputs.shape[1]), -1e9)
+    beta = alpha.copy()
+    alpha[0, 0] = beta[-1, 0] = 0
+    for t in range(len(inputs)):
+        arriving = (alpha[t][:, None] + gamma[t]).reshape(16, -1)[into]
+        alpha[t + 1] = np.logaddexp(arriving[:, 0], arriving[:, 1])
+        leaving = beta[-1 - t][ahead] + gamma[-1 - t]
+        beta[-2 - t] = np.logaddexp(leaving[:, 0], leaving[:, 1])
+    paths = np.logaddexp.reduce(alpha[:-1, :, None] + gamma + beta[1:][:, ahead], axis=1)
+    return paths[:, 1] - paths[:, 0]
+
+
+def turbo_decode(llrs, code, size, iterations=8):
+    period, order = PARITY_PERIOD[code], permutation(size)
+    data, first, second, tails = np.split(llrs.T, [size, size + size // period, -12])
+    parities = np.zeros((2, size, len(llrs)))
+    parities[0, ::period], parities[1, period // 2 :: period] = first, second
+
+    def extrinsic(which, inputs):
+        tail = tails[6 * which : 6 * which + 6]
+        whole = bcjr(np.vstack([inputs, tail[::2]]), np.vstack([parities[which], tail[1::2]]))
+        return whole[:size] - inputs
+
+    prior = np.zeros_like(data)
+    for _ in range(iterations):
+        known = data + extrinsic(0, data + prior)
+        prior[order] = extrinsic(1, known[order])
+    return (known + prior).T > 0
