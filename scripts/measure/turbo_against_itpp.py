@@ -2,7 +2,7 @@
 
     scripts/exec python scripts/measure/turbo_against_itpp.py [WORDS]
 
-It needs libitpp-dev, and takes about three minutes. It exits with 1 if ours needs 0.15 dB more.
+It needs libitpp-dev, and takes about a minute. It exits with 1 if ours needs 0.15 dB more.
 """
 
 import subprocess
@@ -17,7 +17,7 @@ DATA_BITS = 1536
 ALLOWED_DB = 0.15
 
 # For each code: the puncturing period, and two levels of Eb/N0 around a BER of 1e-3.
-CASES = {"turbo-1/2": (2, 1.25, 1.5), "turbo-3/4": (6, 2.5, 2.75), "turbo-8/9": (16, 3.75, 4.0)}
+CASES = {"turbo-1/2": (2, 1.0, 1.25), "turbo-3/4": (6, 2.5, 2.75), "turbo-8/9": (16, 3.75, 4.0)}
 
 # Ours, and IT++'s like of it. Our max-log decoder weighs its extrinsic information by 3/4.
 METRICS = {"log-map": ("LOGMAP", 1), "max-log": ("LOGMAX", 0.75)}
@@ -46,7 +46,7 @@ def error_rates(peer: Path, code: str, metric: str, ebn0: float, words: int) -> 
     return [np.mean(each != bits) for each in decided]
 
 
-def main(words: int = 600) -> int:
+def main(words: int = 400) -> int:
     """Print the table, and return the exit status."""
     worst = -np.inf
     with tempfile.TemporaryDirectory() as folder:

@@ -78,7 +78,9 @@ void turbo_decoder::add(const turbo_word& word, soft_bits_in soft, bits_out data
     const std::size_t slot = d_trellis.words++;
     if (slot == 0) {
         // The fewer the parity bits, the further back the trellis remembers.
-        d_trellis.warm_up = std::min(steps, 8 + 6 * word.period);
+        const std::size_t memory = 8 + 6 * word.period;
+        d_trellis.warm_up = std::min(steps, memory);
+        d_trellis.warm_up_windows = std::min((memory + steps - 1) / steps, windows - 1);
         turbo_trellis::row known_zeros;
         known_zeros.fill(-turbo_trellis::channel_limit);
         std::fill_n(d_trellis.systematic.begin(), steps, known_zeros);

@@ -179,7 +179,11 @@ void decode_constituent(turbo_trellis& trellis, turbo_trellis::constituent& code
 {
     metrics starts{};
     metrics ends{};
-    find_edges<log_map>(trellis, code, starts, ends);
+    for (std::size_t i = 0; i < trellis.warm_up_windows; ++i) {
+        find_edges<log_map>(trellis, code, starts, ends);
+        code.forward_seed = starts;
+        code.backward_seed = ends;
+    }
     const std::size_t steps = trellis.steps;
     const std::size_t warm_up = trellis.warm_up;
     for (std::size_t lane = 0; lane < trellis.words * windows; lane += width) {

@@ -65,6 +65,9 @@ struct turbo_trellis {
     /// A window takes its first metrics from a run over this many steps of its neighbour.
     std::size_t warm_up = 0;
 
+    /// If that is the whole neighbour, the run goes over this many windows in a row.
+    std::size_t warm_up_windows = 0;
+
     std::array<route, max_steps> routes;
     std::array<constituent, 2> constituents;
     rows systematic;

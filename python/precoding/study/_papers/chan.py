@@ -68,8 +68,8 @@ def cells(lab: Lab) -> None:
         right.plot(half_cells[::2], rates, marker="o", markersize=3.5)
         right.set(xlabel="half_cell (L)", ylabel="BER at K = 10 dB and Eb/N0 = 15 dB")
     lab.claim(
-        "The precoder is stable and its amplitude constant, even if the channel is not minimum phase",
-        measured=f"the magnitude stays within {swing:.0e} of 1 with an echo 9 dB over the first path",
+        "The precoder is stable and its amplitude constant, minimum-phase channel or not",
+        measured=f"it stays within {swing:.0e} of 1 with an echo 9 dB over the first path",
         holds=swing < 1e-5,
         figure="cells",
     )
@@ -183,7 +183,7 @@ def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> N
     )
     lab.claim(
         "At a high Eb/N0 the estimate's error becomes the main cause of errors",
-        measured=f"at 30 dB it multiplies the BER by {_listed(high[:2], '.1f')} for the two lowest K",
+        measured=f"at 30 dB it multiplies the BER by {_listed(high[:2], '.1f')} for K up to 0 dB",
         holds=high[:2].min() > 2,
         figure="fig12",
         reason="Its share grows, but noise still causes most errors. The paper does not run its"
