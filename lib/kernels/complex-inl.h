@@ -30,7 +30,8 @@ struct complexes {
 template <class D>
 HWY_INLINE complexes<D> load(D d, const sample* from)
 {
-    complexes<D> z;
+    // Without the braces, GCC on aarch64 builds the constructor for the wrong target.
+    complexes<D> z{};
     hn::LoadInterleaved2(d, reinterpret_cast<const float*>(from), z.re, z.im);
     return z;
 }

@@ -29,7 +29,7 @@ struct planes {
 template <int Bits, class D>
 HWY_INLINE planes<D, Bits> load_planes(D d, const hn::TFromD<D>* from)
 {
-    planes<D, Bits> p;
+    planes<D, Bits> p{};
     if constexpr (Bits == 1) {
         p.bit[0] = hn::LoadU(d, from);
     } else if constexpr (Bits == 2) {
@@ -80,7 +80,7 @@ template <int Bits, class D>
 HWY_INLINE planes<D, Bits> margins(D d, hn::Vec<D> level, bool modulo)
 {
     constexpr float count = 1 << Bits;
-    planes<D, Bits> t;
+    planes<D, Bits> t{};
     t.bit[0] = modulo ? wrapped(d, level, 2 * count) : level;
     for (int j = 1; j < Bits; ++j) {
         t.bit[j] = hn::Sub(hn::Set(d, 1 << (Bits - j)), hn::Abs(t.bit[j - 1]));
@@ -129,7 +129,7 @@ void decide_gray(
         using bytes = hn::Rebind<std::uint8_t, decltype(d)>;
         const hn::RebindToSigned<decltype(d)> words;
         const auto t = margins<Bits>(d, hn::Mul(hn::LoadU(d, in + i), hn::Set(d, scale)), modulo);
-        planes<bytes, Bits> label;
+        planes<bytes, Bits> label{};
         for (int j = 0; j < Bits; ++j) {
             const auto is_one = hn::RebindMask(words, hn::Gt(t.bit[j], hn::Zero(d)));
             label.bit[j] = hn::DemoteTo(bytes{}, hn::IfThenElseZero(is_one, hn::Set(words, 1)));
