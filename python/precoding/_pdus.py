@@ -68,6 +68,21 @@ def keep_alive(block: gr.hier_block2, parts: object) -> None:
     _blocks._keep_alive(block.to_basic_block(), parts)
 
 
+def export_input(block: gr.hier_block2, port: str, part: Any, part_port: str) -> None:
+    """Give ``block`` a message input that leads to one of its parts.
+
+    ``msg_connect`` would make the block own itself, so that it was never freed.
+    """
+    block.message_port_register_hier_in(port)
+    _blocks._connect_own_port(block.to_basic_block(), None, port, part.to_basic_block(), part_port)
+
+
+def export_output(block: gr.hier_block2, port: str, part: Any) -> None:
+    """Give ``block`` a message output of one of its parts, under the same name."""
+    block.message_port_register_hier_out(port)
+    _blocks._connect_own_port(block.to_basic_block(), part.to_basic_block(), port, None, port)
+
+
 class MessageTap(gr.basic_block):
     """Calls ``receive``, on the block's own thread, with each message that reaches ``in``."""
 

@@ -1,6 +1,7 @@
 import gc
 import random
 import time
+import weakref
 
 import pmt
 import pytest
@@ -109,6 +110,20 @@ def test_setters_pin_a_running_link_and_refuse_a_bad_name(graph):
     first.send(b"hello")
     assert second.receive(PATIENCE) == b"hello"
     assert "{mode} {modulation} {code}".format_map(first.status()) == "fde qpsk conv-1/2"
+
+
+def test_a_transceiver_is_freed_with_its_flowgraph():
+    graph = gr.top_block()
+    first, second = precoding.transceiver(1, 2), precoding.transceiver(2, 1)
+    join(graph, first, second)
+    graph.start()
+    graph.stop()
+    graph.wait()
+    station = weakref.ref(first._station)
+    del graph, first, second
+    while gc.collect():
+        pass
+    assert station() is None
 
 
 def test_send_refuses_once_the_queue_is_full():

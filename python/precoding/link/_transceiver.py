@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import gr
 
 from .._checks import in_range
-from .._pdus import MessageTap, keep_alive, read_data
+from .._pdus import MessageTap, export_input, export_output, keep_alive, read_data
 from ._node import Node
 from ._settings import LinkSettings
 from ._station import ByteInlet, Station
@@ -77,13 +77,11 @@ class transceiver(gr.hier_block2):
         self.connect(transmitter, self)
         self.msg_connect(receiver, "bursts", station, "bursts")
         self.msg_connect(station, "bursts", transmitter, "packets")
-        self.message_port_register_hier_in("packets")
-        self.msg_connect(self, "packets", parts[1], "in")
+        export_input(self, "packets", parts[1], "in")
         # The scheduler ends a block without streams only when a block that feeds it ends.
         self.msg_connect(station, "ended", parts[1], "in")
         for part, port in ((station, "packets"), (station, "status"), (receiver, "symbols")):
-            self.message_port_register_hier_out(port)
-            self.msg_connect(part, port, self, port)
+            export_output(self, port, part)
         if packet_bytes:
             parts.append(ByteInlet(station, packet_bytes))
             self.connect((self, 1), parts[-1])

@@ -2,7 +2,7 @@
 // PMTs to and from Python. pmt's own bindings pass vectors through lists, an object an item.
 #include "bindings/arrays.h"
 
-#include <gnuradio/basic_block.h>
+#include <gnuradio/hier_block2.h>
 #include <pmt/pmt.h>
 
 namespace {
@@ -63,10 +63,22 @@ void keep_alive(const gr::basic_block_sptr& block, const py::object& parts)
     block->set_msg_handler(port, [kept](const pmt::pmt_t& /*message*/) {});
 }
 
+/// A null end of the edge stands for `block` itself.
+void connect_own_port(gr::hier_block2& block,
+                      const gr::basic_block_sptr& source,
+                      const std::string& source_port,
+                      const gr::basic_block_sptr& sink,
+                      const std::string& sink_port)
+{
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr{}, &block);
+    block.msg_connect(source ? source : unowned, source_port, sink ? sink : unowned, sink_port);
+}
+
 } // namespace
 
 void bind_pdus(py::module_& m)
 {
+    m.def("_connect_own_port", &connect_own_port);
     m.def("_keep_alive", &keep_alive);
     m.def("_python_value", &python_value);
     m.def("_u8vector", [](const py::bytes& bytes) { return u8vector_of(std::string_view(bytes)); });
