@@ -185,7 +185,7 @@ void circulant_factor::factor_real(std::span<const float> response,
     std::ranges::transform(response, d_eigenvalues.begin(), [](float x) { return x * x; });
     samples_out taps = inverse_transform(response);
     if (2 * reach < taps.size()) {
-        std::ranges::rotate(taps, taps.last(reach).begin());
+        std::rotate(taps.begin(), taps.end() - static_cast<std::ptrdiff_t>(reach), taps.end());
         taps = taps.first(2 * reach + 1);
     }
     factor_in_band(taps, std::max(band, taps.size() - 1), 0);
