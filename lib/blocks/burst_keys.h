@@ -2,11 +2,18 @@
 // What the burst blocks share: their buffer size, and the names of ports, tags and metadata.
 #pragma once
 
-#include <pmt/pmt.h>
+#include <gnuradio/basic_block.h>
 
 namespace gr::precoding {
 
 inline constexpr int burst_buffer_items = 1 << 17;
+
+/// A hierarchical block keeps both ends of its message connections alive. Given self() as an end,
+/// it would own itself and never be freed.
+inline basic_block_sptr without_owning(basic_block& block)
+{
+    return { basic_block_sptr(), &block };
+}
 
 struct burst_keys {
     const pmt::pmt_t packets = pmt::mp("packets");

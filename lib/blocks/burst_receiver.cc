@@ -181,7 +181,7 @@ public:
         connect(self(), 0, d_sink, 0);
         for (const pmt::pmt_t& port : d_sink->ports()) {
             message_port_register_hier_out(port);
-            msg_connect(d_sink, port, self(), port);
+            msg_connect(d_sink, port, without_owning(*this), port);
         }
     }
 

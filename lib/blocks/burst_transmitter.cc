@@ -239,10 +239,10 @@ public:
         connect(d_source, 0, self(), 0);
         for (const pmt::pmt_t& port : { d_keys.packets, d_keys.report }) {
             message_port_register_hier_in(port);
-            msg_connect(self(), port, d_source, port);
+            msg_connect(without_owning(*this), port, d_source, port);
         }
         message_port_register_hier_out(d_keys.sent);
-        msg_connect(d_source, d_keys.sent, self(), d_keys.sent);
+        msg_connect(d_source, d_keys.sent, without_owning(*this), d_keys.sent);
     }
 
     void set_modulation(const std::string& modulation) override

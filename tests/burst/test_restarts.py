@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
-from burst.modem import pdu, wait_until
+from burst.modem import packets_in, pdu, receive, transmit, wait_until
 from gnuradio import blocks, gr, precoding
 
 RESTARTS = int(os.environ.get("RESTARTS", 40))
@@ -50,3 +50,11 @@ def test_closed_loop_restarts_and_changes_with_no_hang_or_leak():
     assert after[0] <= threads + 4, "the last run's threads may still be leaving, but no others"
     assert after[1] <= files
     assert "ASAN_OPTIONS" in os.environ or after[2] < megabytes + 20
+
+
+@pytest.mark.field_fault("memory grows until the process dies")
+def test_modems_are_freed_with_their_flowgraph():
+    before = gr.basic_block_ncurrently_allocated()
+    assert packets_in(receive(transmit([b"data"])[0])) == [b"data"]
+    gc.collect()
+    assert gr.basic_block_ncurrently_allocated() <= before
