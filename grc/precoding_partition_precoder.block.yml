@@ -47,6 +47,7 @@ outputs:
 
 asserts:
 - ${ 1 <= len(channel_taps) <= 257 and channel_taps[0] != 0 }
+- ${ all(abs(x) < 1e30 for x in channel_taps) }
 - ${ 0.707 <= half_cell <= 0.8 }
 - ${ encoding in ['absolute', 'differential', 'pi/4-dqpsk'] }
 - ${ 0 <= guard <= 256 }

@@ -26,12 +26,6 @@ void check_partition_taps(const channel_knowledge& knowledge)
     }
 }
 
-channel_knowledge reported_taps(const kernels::channel_report& report)
-{
-    const samples_in taps = report.channel.view();
-    return { .channel_taps = std::vector(taps.begin(), taps.end()) };
-}
-
 /// What the precoder and the decoder share: frames of training and data, tags, and new taps.
 template <class Interface>
 class partition_frames : public Interface
@@ -75,7 +69,7 @@ protected:
 
     partition_frames(int training, int guard, int block)
         : d_training(training, guard),
-          d_knowledge(*this, this->d_logger, check_partition_taps, reported_taps),
+          d_knowledge(*this, this->d_logger, check_partition_taps, channel_in_report),
           d_frame(training + kernels::in_range("block", block, 1, 1e9))
     {
         this->set_tag_propagation_policy(gr::block::TPP_DONT);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/codec.h"
 
+#include "kernels/burst/reserve.h"
 #include "kernels/codes/convolutional.h"
 #include "kernels/codes/interleaver.h"
 #include "kernels/codes/turbo_decoder.h"
@@ -25,6 +26,13 @@ std::size_t puncturing_period(code kind)
 {
     constexpr std::array<std::size_t, code_names.size()> periods{ 0, 1, 2, 3, 2, 6, 16 };
     return periods.at(static_cast<std::size_t>(kind));
+}
+
+std::size_t room_for(std::size_t data_bits)
+{
+    // Even an empty message gets some, because allocating nothing may fail.
+    return std::max(codec::coded_bits(code::conv_1_2, data_bits + 1),
+                    codec::coded_bits(code::turbo_1_2, data_bits));
 }
 
 /// Call `visit(first, count)` on nearly equal pieces. All but the last are multiples of 12, so that
@@ -52,9 +60,9 @@ struct codec::parts {
         : options(chosen),
           max_bits(longest),
           convolutional(longest),
-          bits(std::max(coded_bits(code::conv_1_2, longest), coded_bits(code::turbo_1_2, longest))),
-          received(bits.size()),
-          soft(bits.size())
+          bits(room_for(longest)),
+          received(room_for(longest)),
+          soft(room_for(longest))
     {
         turbo.configure(options.kind == metric::log_map, options.iterations, options.stop_early);
     }
@@ -78,7 +86,7 @@ struct codec::parts {
     /// Fill `out` with the soft bits of one interleaved piece, in the code's order.
     void receive(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out out)
     {
-        const soft_bits_out in_order = options.interleave ? received : out;
+        const soft_bits_out in_order = options.interleave ? received.first(out.size()) : out;
         quantise(llrs, scale, limit, in_order);
         if (options.kind == metric::hard) {
             std::ranges::transform(llrs, in_order.begin(), [](float llr) {
@@ -86,14 +94,14 @@ struct codec::parts {
             });
         }
         if (options.interleave) {
-            deinterleave(received, out);
+            deinterleave(in_order, out);
         }
     }
 
     void decode_convolutional(std::size_t period, std::span<const float> llrs, bits_out data)
     {
         const float scale = typical_soft_bit / typical_size(llrs);
-        const auto word = std::span(soft).first(llrs.size());
+        const auto word = soft.first(llrs.size());
         for_each_piece(llrs.size(), [&](std::size_t first, std::size_t count) {
             receive(llrs.subspan(first, count),
                     scale,
@@ -110,8 +118,8 @@ struct codec::parts {
             const float scale = options.kind == metric::log_map
                                     ? turbo_trellis::log_map_scale
                                     : typical_soft_bit / typical_size(own);
-            receive(own, scale, turbo_trellis::channel_limit, std::span(soft).first(own.size()));
-            turbo.add(word, std::span(soft).first(own.size()), data.subspan(first, word.data_bits));
+            receive(own, scale, turbo_trellis::channel_limit, soft.first(own.size()));
+            turbo.add(word, soft.first(own.size()), data.subspan(first, word.data_bits));
         };
         for_each_turbo_word(period, data.size(), queue);
     }
@@ -120,9 +128,9 @@ struct codec::parts {
     codec_options options;
     std::size_t max_bits;
     convolutional_code convolutional;
-    std::vector<std::uint8_t> bits;
-    std::vector<soft_bit> received;
-    std::vector<soft_bit> soft;
+    reserve<std::uint8_t> bits;
+    reserve<soft_bit> received;
+    reserve<soft_bit> soft;
 };
 
 codec::codec(std::size_t max_bits, const codec_options& options)
@@ -160,7 +168,7 @@ std::size_t codec::data_bits(code kind, std::size_t coded)
 void codec::encode(code kind, bits_in data, bits_out coded)
 {
     d_parts->check_sizes(kind, data.size(), coded.size());
-    const bits_out bits = d_parts->bits;
+    const bits_out bits = d_parts->bits.first(coded.size());
     if (kind == code::none || data.empty()) {
         std::ranges::copy(data, coded.begin());
     } else if (is_turbo(kind)) {
@@ -171,7 +179,7 @@ void codec::encode(code kind, bits_in data, bits_out coded)
         };
         for_each_turbo_word(puncturing_period(kind), data.size(), send);
     } else {
-        d_parts->convolutional.encode(puncturing_period(kind), data, bits.first(coded.size()));
+        d_parts->convolutional.encode(puncturing_period(kind), data, bits);
         for_each_piece(coded.size(), [&](std::size_t first, std::size_t count) {
             d_parts->send(bits.subspan(first, count), coded.subspan(first, count));
         });

@@ -58,6 +58,16 @@ def test_unprecoded_bursts_meet_a_dfe_which_beats_the_linear_equaliser():
     assert raw_ber(*loop(null, 16, 5, 2000, precoded=False)) < linear / 5
 
 
+def test_the_base_station_precodes_from_the_burst_that_its_dfe_decoded():
+    rng, taps = np.random.default_rng(3), [0.7, 0.7j]
+    up, down = rng.bytes(300), rng.bytes(300)
+    (at_base,) = receive(through(transmit([up], **FORMAT)[0], taps, 30, rng))
+    reply = transmit([pdu(down, report=at_base["report"])], **FORMAT | {"code": "conv-3/4"})[0]
+    (at_portable,) = receive(0.1 * through(reply, taps, 30, rng))
+    assert (at_base["packets"], at_base["precoded"]) == ([up], False)
+    assert (at_portable["packets"], at_portable["precoded"]) == ([down], True)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -159,7 +159,7 @@ HWY_EXPORT(trace_back);
 convolutional_code::convolutional_code(std::size_t max_bits)
     : d_padded(max_bits + 2 * memory),
       d_outputs(2 * (max_bits + memory)),
-      d_pairs(d_outputs.size()),
+      d_pairs(2 * (max_bits + memory)),
       d_decisions(max_bits + memory)
 {
 }
@@ -172,8 +172,8 @@ std::size_t convolutional_code::coded_bits(std::size_t period, std::size_t data_
 
 void convolutional_code::encode(std::size_t period, bits_in data, bits_out coded)
 {
-    std::uint8_t* const padded = d_padded.data();
-    std::uint8_t* const outputs = d_outputs.data();
+    std::uint8_t* const padded = d_padded.first(data.size() + 2 * memory).data();
+    std::uint8_t* const outputs = d_outputs.first(2 * (data.size() + memory)).data();
     std::fill_n(std::copy(data.begin(), data.end(), padded + memory), memory, 0);
     for (std::size_t t = 0; t < data.size() + memory; ++t) {
         const auto past = [=](std::size_t delay) { return padded[t + memory - delay]; };
@@ -188,8 +188,8 @@ void convolutional_code::encode(std::size_t period, bits_in data, bits_out coded
 
 void convolutional_code::decode(std::size_t period, soft_bits_in soft, bits_out data)
 {
-    const auto decisions = std::span(d_decisions).first(data.size() + memory);
-    const auto pairs = std::span(d_pairs).first(2 * decisions.size());
+    const auto decisions = d_decisions.first(data.size() + memory);
+    const auto pairs = d_pairs.first(2 * decisions.size());
     std::fill(pairs.begin(), pairs.end(), 0);
     for_each_kept(
         period, soft.size(), [=](std::size_t output, std::size_t i) { pairs[output] = soft[i]; });

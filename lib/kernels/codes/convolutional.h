@@ -3,9 +3,8 @@
 // zeros and punctured as in IEEE 802.11.
 #pragma once
 
+#include "kernels/burst/reserve.h"
 #include "kernels/codes/soft_bits.h"
-
-#include <vector>
 
 namespace gr::precoding::kernels {
 
@@ -26,10 +25,10 @@ public:
     void decode(std::size_t period, soft_bits_in soft, bits_out data);
 
 private:
-    std::vector<std::uint8_t> d_padded;
-    std::vector<std::uint8_t> d_outputs;
-    std::vector<soft_bit> d_pairs;
-    std::vector<std::uint64_t> d_decisions;
+    reserve<std::uint8_t> d_padded;
+    reserve<std::uint8_t> d_outputs;
+    reserve<soft_bit> d_pairs;
+    reserve<std::uint64_t> d_decisions;
 };
 
 } // namespace gr::precoding::kernels

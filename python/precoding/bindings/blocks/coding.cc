@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The channel codes' blocks, and those of dimension-partition QPSK.
-#include "bindings/arrays.h"
+#include "bindings/blocks.h"
 
 #include <gnuradio/precoding/fec_decoder.h>
 #include <gnuradio/precoding/fec_encoder.h>
@@ -12,14 +12,11 @@ using namespace gr::precoding;
 namespace {
 
 template <class Block>
-using general_block = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-template <class Block>
-general_block<Block>
-partition_block(py::module_& m, const char* name, const char* summary, const auto& channel)
+block_class<Block> partition_block(
+    py::module_& m, const char* name, const char* summary, const auto& make, const auto& channel)
 {
-    return general_block<Block>(m, name, summary)
-        .def(py::init(&Block::make),
+    return block_class<Block>(m, name, summary)
+        .def(py::init(make),
              channel,
              py::arg("half_cell") = 0.75,
              py::arg("encoding") = "absolute",
@@ -29,16 +26,27 @@ partition_block(py::module_& m, const char* name, const char* summary, const aut
         .def("set_half_cell", &Block::set_half_cell, py::arg("half_cell"));
 }
 
+partition_precoder::sptr precoder_for_any_array(const py::object& channel_taps,
+                                                double half_cell,
+                                                const std::string& encoding,
+                                                int training,
+                                                int guard,
+                                                int block)
+{
+    return partition_precoder::make(
+        tap_vector("channel_taps", channel_taps), half_cell, encoding, training, guard, block);
+}
+
 } // namespace
 
 void bind_coding(py::module_& m)
 {
-    general_block<fec_encoder>(
+    block_class<fec_encoder>(
         m, "fec_encoder", "Encodes and interleaves each data_bits bits as one message.")
         .def(
             py::init(&fec_encoder::make), py::arg("code") = "conv-1/2", py::arg("data_bits") = 1536)
         .def("coded_bits", &fec_encoder::coded_bits);
-    general_block<fec_decoder>(m, "fec_decoder", "Decodes a fec_encoder's messages from LLRs.")
+    block_class<fec_decoder>(m, "fec_decoder", "Decodes a fec_encoder's messages from LLRs.")
         .def(py::init(&fec_decoder::make),
              py::arg("code") = "conv-1/2",
              py::arg("data_bits") = 1536,
@@ -50,11 +58,15 @@ void bind_coding(py::module_& m)
     partition_block<partition_precoder>(m,
                                         "partition_precoder",
                                         "Precodes QPSK symbols with a constant envelope.",
+                                        &precoder_for_any_array,
                                         py::arg("channel_taps"))
-        .def("set_channel_taps", &partition_precoder::set_channel_taps, py::arg("channel_taps"));
+        .def("set_channel_taps",
+             tap_setter("channel_taps", &partition_precoder::set_channel_taps),
+             py::arg("channel_taps"));
     partition_block<partition_decoder>(m,
                                        "partition_decoder",
                                        "Turns a partition_precoder's symbols into soft QPSK.",
+                                       &partition_decoder::make,
                                        py::arg("first_path") = 1.0)
         .def("first_path", &partition_decoder::first_path)
         .def("set_first_path", &partition_decoder::set_first_path, py::arg("first_path"));
