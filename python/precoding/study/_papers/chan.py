@@ -47,12 +47,13 @@ def _listed(values: Any, form: str) -> str:
 
 
 def _margins(half_cell: float, rng: np.random.Generator) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Return what is sent over a channel with a strong echo, and each symbol's margin there."""
-    taps = np.array([1, 2.7 + 1.1j])
-    symbols = rng.choice([-1, 1], 50_000) + 1j * rng.choice([-1, 1], 50_000)
-    sent = chan.precode(symbols, taps, half_cell)
-    soft = chan.decode(np.convolve(sent, taps)[:-1], 1, half_cell) * half_cell * math.sqrt(2)
-    return sent, np.minimum(soft.real * symbols.real, soft.imag * symbols.imag)
+    """Return what is sent over channels with echoes of all sizes, and each symbol's margin."""
+    symbols = rng.choice([-1, 1], (5000, 10, 2)) @ [1, 1j]
+    echoes = rng.uniform(-3, 3, (5000, 1, 2)) @ [1, 1j]
+    sent = chan.precode(symbols, np.hstack([np.ones_like(echoes), echoes]), half_cell)
+    arrived = sent + echoes * np.pad(sent[:, :-1], ((0, 0), (1, 0)))
+    soft = chan.decode(arrived, 1, half_cell) * half_cell * math.sqrt(2)
+    return sent.ravel(), np.minimum(soft.real * symbols.real, soft.imag * symbols.imag).ravel()
 
 
 def cells(lab: Lab) -> None:
@@ -69,7 +70,7 @@ def cells(lab: Lab) -> None:
         right.set(xlabel="half_cell (L)", ylabel="BER at K = 10 dB and Eb/N0 = 15 dB")
     lab.claim(
         "The precoder is stable and its amplitude constant, minimum-phase channel or not",
-        measured=f"it stays within {swing:.0e} of 1 with an echo 9 dB over the first path",
+        measured=f"it is 1 ± {swing:.0e} with echoes up to 12 dB over the first path",
         holds=swing < 1e-5,
         figure="cells",
     )
@@ -158,7 +159,7 @@ def _beside_the_dfe(lab: Lab, known: list[Sweep]) -> None:
         ("At K = 10 dB the precoder is better than the DFE", behind[3:], behind[3] < 0),
         ("Over all, the precoder's BER is comparable with the DFE's", behind, max(behind) < 3),
     ):
-        measured = f"the precoder needs {_listed(gaps, '+.1f')} dB more for a BER of 1e-2"
+        measured = f"the precoder needs {_listed(gaps, '.1f')} dB more for a BER of 1e-2"
         lab.claim(claim, measured=measured, holds=holds, figure="fig11", reason=_DFE_GATHERS)
 
 
@@ -173,7 +174,7 @@ def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> N
                 for a, b in zip(estimated, known, strict=True)
             ]
         )
-        for level in (5, 15, 30)
+        for level in (5, 15, 35)
     )
     lab.claim(
         "Estimating the first path raises the BER, but only slightly at a low Eb/N0",
@@ -183,7 +184,7 @@ def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> N
     )
     lab.claim(
         "At a high Eb/N0 the estimate's error becomes the main cause of errors",
-        measured=f"at 30 dB it multiplies the BER by {_listed(high[:2], '.1f')} for K up to 0 dB",
+        measured=f"at 35 dB it multiplies the BER by {_listed(high[:2], '.1f')} for K up to 0 dB",
         holds=high[:2].min() > 2,
         figure="fig12",
         reason="Its share grows, but noise still causes most errors. The paper does not run its"
