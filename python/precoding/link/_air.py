@@ -19,6 +19,8 @@ from ._settings import LinkSettings
 
 # No burst takes this long unless a block's thread has died.
 _STALL_SECONDS = 300
+# Pre-FDE's samples are nearly Gaussian, and at the usual amplitude their clipping would show.
+_GAUSSIAN_AMPLITUDE = 0.25
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ class Path:
 
     def __init__(self, graph: Any, settings: LinkSettings, channel: Any) -> None:
         self._graph = graph
-        self._transmitter = settings.make_transmitter()
+        backed_off = {"amplitude": _GAUSSIAN_AMPLITUDE} if settings.scheme == "thp-pre-fde" else {}
+        self._transmitter = settings.make_transmitter(**backed_off)
         self._receiver = settings.make_receiver()
         self._sent: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._found: queue.SimpleQueue[Any] = queue.SimpleQueue()

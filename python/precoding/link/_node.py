@@ -28,7 +28,7 @@ _LOOSE_PACKETS = 4096
 # A receiver remembers 1,024 reports. Well before it could forget one, bursts carry the taps.
 _NAMED_AGE = 256
 # After so long a silence the channel is sounded again.
-_IDLE_SECONDS = 5.0
+_IDLE_SECONDS, _IDLE_SYMBOLS = 5.0, 1e6
 # A receipt's ranges may take about a tenth of the time of the bursts that they answer.
 _SYMBOLS_PER_RANGE = 512
 _LEAST_RANGES = 8
@@ -127,7 +127,8 @@ class Node:
     def transmit(self, now: float) -> Burst:
         """Return the burst that starts now, or as soon as the last one ends."""
         sender, turns = self._sender, self._turns
-        if now - sender.informed_at > _IDLE_SECONDS * self._settings.symbol_rate:
+        idle = max(_IDLE_SECONDS * self._settings.symbol_rate, _IDLE_SYMBOLS)
+        if now - sender.informed_at > idle:
             self.sound_again()
         self._number += 1
         asks, holds = not self.settled, bool(sender.report)

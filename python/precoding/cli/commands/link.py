@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> Outcome:
         *(outage, start, args.seed),
     ).for_scheme(args.scheme)
     fit = scenario.fit(args.guard, args.block)
-    options = link_options(args, duplex=args.duplex, symbol_rate=args.symbol_rate, **fit)
+    options = link_options(args, duplex=args.duplex, **fit)
     if args.udp or args.tun:
         return _serve(args, scenario, options)
     if args.seconds is not None:
@@ -131,7 +131,7 @@ def _serve(args: argparse.Namespace, scenario: Scenario, options: dict[str, Any]
             "--udp and --tun run on the wall clock, without --send, --receive, --packets,"
             " --channels, --feedback-delay, --reverse-loss or --outage"
         )
-    graph, nodes = joined_transceivers(scenario, **options)
+    graph, nodes = joined_transceivers(scenario, symbol_rate=args.symbol_rate, **options)
     kind = UdpWay if args.udp else TunWay
     serve(graph, list(map(kind, nodes, args.udp or args.tun)), args.seconds)
     ends = [node.status() for node in nodes]
