@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Iterator
+import signal
+import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -102,13 +104,14 @@ def check_distinct(*outputs: str | Path | None) -> None:
             raise ValueError(f"{path} is named for two outputs: give each its own file")
 
 
-def add_listening_arguments(parser: argparse.ArgumentParser) -> None:
+def add_listening_arguments(parser: argparse.ArgumentParser, bursts: int | None = None) -> None:
     """Declare the flags of a command that takes bursts from a recording or a radio."""
     add = parser.add_argument
     add("input", nargs="?", metavar="IN", help="a recording, or - for standard input")
     add_format_argument(parser)
     add("--guard", type=whole_number, help="the sender's (default: found out, or 32 on a radio)")
-    add("--bursts", type=whole_number, metavar="N", help="stop after N bursts")
+    limit = f"stop after N bursts (default: {bursts or 'no limit'})"
+    add("--bursts", type=whole_number, default=bursts, metavar="N", help=limit)
     add("--seconds", type=number, help="how long a radio listens (default: until Ctrl-C)")
     add_radio_arguments(parser, "rx")
 
@@ -159,7 +162,10 @@ def listening(args: argparse.Namespace, staleness: float = 0.0) -> Iterator[List
         radio = radio_from(args)
         seconds = math.inf if args.seconds is None else in_range("seconds", args.seconds, 0, 1e9)
         port = Port(args.frequency, args.rx_gain, args.rx_antenna)
-        with closing(bursts_at(radio, port, args.guard, staleness, seconds)) as bursts:
+        with (
+            _until_stopped(seconds) as goes_on,
+            closing(bursts_at(radio, port, args.guard, staleness, goes_on)) as bursts,
+        ):
             yield Listening(islice(bursts, most), radio.symbol_rate, radio)
         return
     if args.seconds is not None or args.rx_gain or args.rx_antenna:
@@ -172,6 +178,34 @@ def listening(args: argparse.Namespace, staleness: float = 0.0) -> Iterator[List
         if not recording.is_pipe and recording.size % recording.encoding.sample_bytes:
             heard.notes.append(f"{recording.data} ends within a sample: it was cut short")
         yield heard
+
+
+@contextmanager
+def _until_stopped(seconds: float) -> Iterator[Callable[[], bool]]:
+    """Yield a test that fails ``seconds`` after its first call, or at the first Ctrl-C.
+
+    That is how listening normally ends, so only a second Ctrl-C throws the results away.
+    """
+    deadline: float | None = None
+    usual = {kind: signal.getsignal(kind) for kind in (signal.SIGINT, signal.SIGTERM)}
+
+    def stop(*_: object) -> None:
+        nonlocal deadline
+        deadline = -math.inf
+        for kind, handler in usual.items():
+            signal.signal(kind, handler)
+
+    def goes_on() -> bool:
+        nonlocal deadline
+        deadline = time.monotonic() + seconds if deadline is None else deadline
+        return time.monotonic() < deadline
+
+    for kind in usual:
+        signal.signal(kind, stop)
+    try:
+        yield goes_on
+    finally:
+        stop()
 
 
 def _offset_in(recording: Recording, args: argparse.Namespace) -> float | None:

@@ -6,15 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Any
 
-import pmt
-
 from .._checks import in_range
-from .._pdus import make_pdu, read_dictionary
+from .._pdus import make_pdu
 from ._mailbox import Mailbox
+from ._settings import MOST_BYTES, MOST_PACKET_BYTES, MOST_PACKETS
 
-_MAX_PACKET_BYTES = 8192
-_MAX_BURST_PACKETS = 64
-_MAX_BURST_BYTES = 65536
 _BURSTS_AHEAD = 32
 
 Burst = dict[str, Any]
@@ -33,8 +29,8 @@ class Sent:
 
 def check_sizes(packet_bytes: int, burst_packets: int) -> None:
     """Raise ValueError unless a burst can hold so many packets of this size."""
-    in_range("packet_bytes", packet_bytes, 1, _MAX_PACKET_BYTES)
-    most = min(_MAX_BURST_PACKETS, _MAX_BURST_BYTES // packet_bytes)
+    in_range("packet_bytes", packet_bytes, 1, MOST_PACKET_BYTES)
+    most = min(MOST_PACKETS, MOST_BYTES // packet_bytes)
     in_range("burst_packets", burst_packets, 1, most)
 
 
@@ -69,11 +65,10 @@ def broadcast(graph: Any, transmitter: Any, bursts: Iterator[Burst]) -> Sent:
 
     with Mailbox(graph, transmitter, "sent").running() as messages:
         more = all(queue_next() for _ in range(_BURSTS_AHEAD))
-        for message in messages:
+        for facts in messages:
             if transmitter.dropped():
                 break
-            if message is not None:
-                facts = read_dictionary(pmt.car(message))
+            if facts:
                 sent.bursts += 1
                 sent.bursts_precoded += facts["precoded"]
                 sent.samples += facts["samples"]

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Generator, Iterator
-from contextlib import closing, suppress
+from collections.abc import Callable, Generator
+from contextlib import closing
+from itertools import takewhile
 from typing import Any
 
-import pmt
 from gnuradio import gr
 
 from .. import _blocks
 from .._checks import in_range
-from .._pdus import read_dictionary
 from ._mailbox import Mailbox
 from ._radio import Port, Radio
 from ._rates import Rates
@@ -67,27 +66,22 @@ def _replay(
         chain = [reader, *rates.downconverters(), receiver]
         graph.connect(*chain)
         with mailbox.running() as messages:
-            yield from _described(messages)
+            yield from filter(None, messages)
     if reader.error:
         raise OSError(reader.error.errno, reader.error.strerror, os.fspath(recording.data))
 
 
 def bursts_at(
-    radio: Radio, port: Port, guard: int | None, staleness: float, seconds: float
+    radio: Radio, port: Port, guard: int | None, staleness: float, goes_on: Callable[[], bool]
 ) -> Bursts:
-    """Yield the bursts that a radio hears, until ``seconds`` have passed or Ctrl-C is pressed."""
+    """Yield the bursts that a radio hears, for as long as ``goes_on()``."""
     graph = gr.top_block()
-    receiver = _blocks.burst_receiver(
-        _GUARDS[0] if guard is None else longest_guard(guard), staleness
-    )
+    longest = _GUARDS[0] if guard is None else longest_guard(guard)
+    receiver = _blocks.burst_receiver(longest, staleness)
     radio.receive(graph, receiver, port)
     mailbox = Mailbox(graph, receiver, "bursts")
     try:
-        with suppress(KeyboardInterrupt), mailbox.running(seconds) as messages:
-            yield from _described(messages)
+        with mailbox.running() as messages:
+            yield from filter(None, takewhile(lambda _: goes_on(), messages))
     finally:
         radio.trouble.update(dropped_bursts=mailbox.dropped)
-
-
-def _described(messages: Iterator[Any]) -> Bursts:
-    return (read_dictionary(pmt.car(message)) for message in messages if message is not None)

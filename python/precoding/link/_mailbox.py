@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,14 +11,14 @@ from typing import Any
 
 import pmt
 
-from .._pdus import MessageTap
+from .._pdus import MessageTap, read_dictionary
 
 _COMFORTABLE = 32
 _FULL = 1024
 
 
 class Mailbox:
-    """Hands the messages of one port to the caller's thread, where errors and Ctrl-C arrive.
+    """Hands the metadata of a port's PDUs to the caller's thread, where errors and Ctrl-C arrive.
 
     A source that can wait calls ``wait_for_room``. With one that cannot, messages are dropped once
     the box is full, and ``dropped`` counts them.
@@ -42,8 +41,8 @@ class Mailbox:
             return self._changed.wait_for(lambda: len(self._messages) < _COMFORTABLE, seconds)
 
     @contextmanager
-    def running(self, seconds: float = math.inf) -> Iterator[Iterator[Any]]:
-        """Start the flowgraph and yield its messages, until it ends or ``seconds`` have passed.
+    def running(self) -> Iterator[Iterator[Any]]:
+        """Start the flowgraph and yield its messages, until it ends.
 
         A None among them says that nothing has come for a while.
         """
@@ -51,7 +50,7 @@ class Mailbox:
         self._graph.start()
         try:
             waiter.start()
-            yield self._taken(time.monotonic() + seconds)
+            yield self._taken()
         finally:
             self._graph.stop()
             if waiter.is_alive():
@@ -60,7 +59,7 @@ class Mailbox:
     def _put(self, message: Any) -> None:
         with self._changed:
             if len(self._messages) < self._limit:
-                self._messages.append(message)
+                self._messages.append(pmt.car(message))  # the data is large, and not wanted
                 self._changed.notify_all()
             else:
                 self.dropped += 1
@@ -75,17 +74,17 @@ class Mailbox:
             self._ended = True
             self._changed.notify_all()
 
-    def _taken(self, deadline: float) -> Iterator[Any]:
-        while (left := deadline - time.monotonic()) > 0:
+    def _taken(self) -> Iterator[Any]:
+        while True:
             with self._changed:
                 # A signal that lands on another thread is seen only between waits.
-                self._changed.wait_for(self._has_news, min(left, 0.2))
+                self._changed.wait_for(self._has_news, 0.1)
                 if self._ended and not self._messages:
                     return
                 message = self._messages.popleft() if self._messages else None
                 if len(self._messages) == _COMFORTABLE // 2:
                     self._changed.notify_all()
-            yield message
+            yield None if message is None else read_dictionary(message)
 
     def _has_news(self) -> bool:
         return bool(self._messages) or self._ended

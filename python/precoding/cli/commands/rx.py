@@ -19,7 +19,7 @@ from ..._checks import choose, in_range
 from ..._output import whole_file
 from ...link._recorder import annotator
 from ...link._recording import pair_of
-from ...link._settings import SCHEMES
+from ...link._settings import SCHEMES, LinkSettings
 from .._arguments import number, setting, whole_number
 from .._outcome import Outcome, table
 from .._radio import Listening, add_listening_arguments, check_distinct, listening, trouble_at
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_listening_arguments(parser)
     add = parser.add_argument_group("not needed, since the bursts tell").add_argument
     add("--scheme", help="warn if the bursts are of another")
-    add("--set", type=setting, action="append", metavar="KEY=VALUE", help="as for tx")
+    add("--set", type=setting, action="append", default=[], metavar="KEY=VALUE", help="as for tx")
     add("--block", type=whole_number, help="as for tx")
 
 
@@ -121,7 +121,9 @@ def _notes(args: argparse.Namespace, heard: Listening, tally: _Tally) -> list[st
 
 def run(args: argparse.Namespace) -> Outcome:
     """Receive until the recording ends, or the radio is stopped."""
-    args.scheme = args.scheme and choose("scheme", args.scheme, SCHEMES)
+    if args.scheme is not None:
+        args.scheme = choose("scheme", args.scheme, SCHEMES)
+        LinkSettings(scheme=args.scheme, settings=dict(args.set))  # refuses a wrong setting
     with listening(args, in_range("staleness", args.staleness, 0, 1)) as heard:
         annotated: tuple[Path, ...] = pair_of(args.annotate) if args.annotate else ()
         check_distinct(args.receive, args.csi_out, *annotated)
