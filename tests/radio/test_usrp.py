@@ -165,3 +165,11 @@ def test_with_no_radio_the_message_says_what_to_check(radio, status, advice):
     )
     assert (done.returncode, advice in done.stderr) == (status, True), done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(("listens_on", "duplex"), [(915e6, "half"), (925e6, "full")])
+def test_a_node_is_full_duplex_only_on_two_frequencies(in_process, opened, listens_on, duplex):
+    flags = "--frequency", "915M", "--rx-frequency", listens_on, "--seconds", 0.1
+    facts = in_process("node", "--radio", "uhd:", *flags, "--send", "data").facts
+    assert facts["duplex"] == duplex
+    assert [block.request.target_freq for block in opened] == [listens_on, 915e6]
