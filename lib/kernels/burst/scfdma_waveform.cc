@@ -54,6 +54,22 @@ std::size_t word_of(const burst_header& header)
     return std::max(setup_of(header).taps, fewest_pilots);
 }
 
+/// The response within the guard, without the faint ends that would only lengthen a report.
+samples_in strong_part(const channel_estimate& channel, std::size_t guard)
+{
+    const std::size_t span = std::min<std::size_t>(guard, max_feedback_taps / 2);
+    samples_in taps = samples_in(channel.response).subspan(channel.guard_start(span), 2 * span);
+    for (float spare = std::max(channel.noise_variance, 1e-3F) / 20; taps.size() > 1;) {
+        const bool is_front = std::norm(taps.front()) < std::norm(taps.back());
+        spare -= std::norm(is_front ? taps.front() : taps.back());
+        if (spare < 0) {
+            break;
+        }
+        taps = taps.subspan(is_front ? 1 : 0, taps.size() - 1);
+    }
+    return taps;
+}
+
 /// Everything that depends on the block's length. Subcarriers are kept in the DFT's order, from
 /// DC upwards and then from the lowest, so that a feedback filter means what it does in thp-fde.
 struct sized_parts {
@@ -262,9 +278,7 @@ public:
         report.feedback.assign(setup.is_precoded() ? parts.designer.feedback()
                                                    : parts.designer.feedback().first(1));
         if (setup.power != allocation::uniform) {
-            const std::size_t span = std::min<std::size_t>(header.guard, max_feedback_taps / 2);
-            report.channel.assign(
-                samples_in(channel.response).subspan(channel.guard_start(span), 2 * span));
+            report.channel.assign(strong_part(channel, header.guard));
         }
     }
 

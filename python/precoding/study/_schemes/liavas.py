@@ -28,7 +28,7 @@ class _TrainedBlocks(Scheme):
             5, "taps of the feedforward filter", low=1, high=_kernels.max_feedforward_taps
         ),
         "taps": Setting(7, "of the feedback filter", high=_kernels.max_feedback_taps),
-        "delay": Setting(2, "symbols from the channel's first tap to the decision", high=4096),
+        "delay": Setting(2, "symbols from the first strong path to the decision", high=4096),
     }
     # Least squares on 26 training symbols and 7 taps has 20 equations.
     defaults: ClassVar[Mapping[str, str | float]] = {
@@ -70,8 +70,12 @@ class _TrainedBlocks(Scheme):
         return mean, noise + spread
 
     def _design(self, estimate: NDArray[Any], rho: float, trial: Trial) -> liavas.Filters:
-        sizes = (self.settings[key] for key in ("feedforward", "taps", "delay"))
-        return liavas.design(*self._belief(estimate, rho, trial), *sizes)
+        # A measured channel starts with faint precursors, which the delay should not count.
+        onset = int(np.argmax(trial.profile >= 0.1 * trial.profile.max()))
+        feedforward = self.settings["feedforward"]
+        delay = min(onset + self.settings["delay"], feedforward + len(trial.profile) - 2)
+        belief = self._belief(estimate, rho, trial)
+        return liavas.design(*belief, feedforward, self.settings["taps"], delay)
 
     def _training(self, trial: Trial) -> NDArray[np.complex64]:
         """Return other symbols for each channel, so that no one pattern sets the result."""
@@ -107,9 +111,10 @@ class Thp(_TrainedBlocks):
     def run(self, bits: NDArray[Any], trial: Trial) -> NDArray[Any]:
         """Design, send and decide."""
         settings = self.settings
-        used = self._design(trial.transmitter_taps, settings["rho"], trial).feedback_taps
+        planned = self._design(trial.transmitter_taps, settings["rho"], trial)
+        used = planned.feedback_taps
         present = self._belief(trial.receiver_taps, 1, trial)
-        filters = liavas.refit(*present, used, settings["feedforward"], settings["delay"])
+        filters = liavas.refit(*present, used, settings["feedforward"], planned.delay)
         symbols, training = trial.map(bits).reshape(len(bits), -1), self._training(trial)
         half_width = arrays.half_width(self.modulation)
         sent = arrays.precode(symbols, used, half_width, block=self.block, history=training)

@@ -35,7 +35,9 @@ class Scfdma(Scheme):
         "taps": Setting(24, "of the feedback filter", high=4096),
         "fft_size": Setting(0, "subcarriers of all users; 0 is twice the block", high=65536),
         "first_subcarrier": Setting(0, "the user's lowest, from DC", low=-65536, high=65535),
-        "spacing": Setting(1, "of the user's subcarriers; above 1 is distributed", low=1),
+        "spacing": Setting(
+            1, "of the user's subcarriers; above 1 is distributed", low=1, high=65536
+        ),
     }
     # The samples are already band-limited, and a pulse's roll-off would cut into the subcarriers.
     defaults: ClassVar[Mapping[str, str | float]] = {"roll_off": 0.0}
