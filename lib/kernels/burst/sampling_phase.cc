@@ -99,10 +99,38 @@ float sampling_phase::choose(const channel_estimate& channel, std::size_t guard,
     return least;
 }
 
-float sampling_phase::fit(const channel_estimate& channel,
-                          samples_in taps,
-                          std::int64_t window_start,
-                          samples_out weights)
+void sampling_phase::describe(const channel_estimate& channel,
+                              std::size_t most_taps,
+                              tap_list& taps)
+{
+    filter(channel);
+    const auto phase =
+        static_cast<std::size_t>(std::ranges::max_element(d_energy) - d_energy.begin());
+    const samples_out all = samples_out(d_time).first(d_fine.size() / phases);
+    for (std::size_t k = 0; k < all.size(); ++k) {
+        all[k] = d_fine[phase + k * phases];
+    }
+    const std::size_t length = std::min(most_taps, all.size());
+    samples_in best = all.first(length);
+    float gained = 0;
+    for (std::size_t first = 1; first + length <= all.size(); ++first) {
+        gained += std::norm(all[first + length - 1]) - std::norm(all[first - 1]);
+        if (gained > 0) {
+            best = all.subspan(first, length);
+            gained = 0;
+        }
+    }
+    const float faint = slack * std::min(channel.noise_variance, 1.0F);
+    while (best.size() > 1 && std::norm(best.back()) < faint) {
+        best = best.first(best.size() - 1);
+    }
+    while (best.size() > 1 && std::norm(best.front()) < faint) {
+        best = best.subspan(1);
+    }
+    taps.assign(best);
+}
+
+sampling_phase::alignment sampling_phase::align(const channel_estimate& channel, samples_in taps)
 {
     filter(channel);
     std::ranges::fill(d_time, sample{});
@@ -118,21 +146,41 @@ float sampling_phase::fit(const channel_estimate& channel,
     interpolate(d_scratch);
 
     // By least squares, an instant explains this much of the taps' energy.
+    const std::size_t last = d_fine.size() - 1;
+    const auto gain_at = [&](std::size_t instant) {
+        return std::conj(d_fine[instant & last]) / (d_energy[instant % phases] + tiny);
+    };
+    const auto explained_at = [&](std::size_t instant) {
+        return std::norm(d_fine[instant & last]) / (d_energy[instant % phases] + tiny);
+    };
     std::size_t best = 0;
     float most = 0;
-    for (std::size_t instant = 0; instant < d_fine.size(); ++instant) {
-        const float explained = std::norm(d_fine[instant]) / (d_energy[instant % phases] + tiny);
-        if (explained > most) {
+    for (std::size_t instant = 0; instant <= last; ++instant) {
+        if (const float explained = explained_at(instant); explained > most) {
             most = explained;
             best = instant;
         }
     }
-    const sample gain = std::conj(d_fine[best]) / (d_energy[best % phases] + tiny);
-    std::ranges::fill(weights, gain);
+
+    // The top of the parabola through the best instant and its neighbours.
+    const float before = explained_at(best + last);
+    const float after = explained_at(best + 1);
+    const float shift = (after - before) / (2 * ((most - before) + (most - after)) + tiny);
+    return { 2 * (static_cast<float>(best) + shift) / phases,
+             gain_at(best) + (gain_at(best + 1) - gain_at(best + last)) * (shift / 2),
+             std::max(wanted - most - (after - before) * shift / 4, 0.0F) };
+}
+
+float sampling_phase::fit(const channel_estimate& channel,
+                          samples_in taps,
+                          std::int64_t window_start,
+                          samples_out weights)
+{
+    const alignment found = align(channel, taps);
+    std::ranges::fill(weights, found.gain);
     apply_pulse(weights, 1);
-    burst_view::advance(weights,
-                        2 * static_cast<float>(best) / phases - static_cast<float>(window_start));
-    return std::max(wanted - most, 0.0F) + channel.noise_variance * std::norm(gain);
+    burst_view::advance(weights, found.delay - static_cast<float>(window_start));
+    return found.mismatch + channel.noise_variance * std::norm(found.gain);
 }
 
 } // namespace gr::precoding::kernels

@@ -19,16 +19,30 @@ public:
     /// error that is left, over the first path's power.
     float choose(const channel_estimate& channel, std::size_t guard, tap_list& taps);
 
-    /// Find the instant and the gain at which the channel looks most like the monic `taps`. Write
-    /// that receiver as weights for a block that starts at sample `window_start` of the response,
-    /// and return the error that it leaves.
+    /// For a precoder that cancels precursors too: write the strongest run of at most `most_taps`,
+    /// at the phase that gathers the most energy.
+    void describe(const channel_estimate& channel, std::size_t most_taps, tap_list& taps);
+
+    /// Sampled from `delay` samples into its response and multiplied by `gain`, a channel is the
+    /// reported taps, but for something else of energy `mismatch`.
+    struct alignment {
+        float delay = 0;
+        sample gain;
+        float mismatch = 0;
+    };
+
+    /// Find the instant and the gain at which the channel looks most like `taps`.
+    alignment align(const channel_estimate& channel, samples_in taps);
+
+    /// Write that receiver as weights for a block that starts at sample `window_start` of the
+    /// response, and return the error that it leaves.
     float fit(const channel_estimate& channel,
               samples_in taps,
               std::int64_t window_start,
               samples_out weights);
 
 private:
-    /// Sampling on so fine a grid leaves interference 37 dB down.
+    /// The grid alone would leave interference 37 dB down. align() interpolates on it.
     static constexpr std::size_t phases = 32;
 
     void filter(const channel_estimate& channel);

@@ -5,6 +5,7 @@
 // The section is sent so that symbols arrive at unit gain, which makes the header's gain the
 // paper's Ω. Pilots go through the precoder like data, since nothing else would arrive clean.
 #include "kernels/burst/mixer.h"
+#include "kernels/burst/sampling_phase.h"
 #include "kernels/burst/symbol_sampler.h"
 #include "kernels/burst/waveform.h"
 #include "kernels/parameters.h"
@@ -66,7 +67,7 @@ struct pilot_sums {
 class thp_pre_fde_waveform final : public waveform
 {
 public:
-    explicit thp_pre_fde_waveform(const front_layout& layout) : d_sampler(layout)
+    explicit thp_pre_fde_waveform(const front_layout& layout) : d_phase(layout)
     {
         write_known_word(d_pilots);
         for (std::size_t block = min_block; block <= max_block; block *= 2) {
@@ -139,10 +140,9 @@ public:
                      std::size_t first,
                      samples_out symbols) override
     {
-        const auto found = d_sampler.align(burst.channel(), channel_of(header, report));
-        const sample inverse = std::norm(found.gain) > 1e-6F ? 1.0F / found.gain : 1;
-        const float per_sent = std::norm(inverse / header.gain());
-        const float noise = burst.channel().noise_variance * per_sent;
+        const auto found = d_phase.align(burst.channel(), channel_of(header, report));
+        const float per_sent = 1 / (header.gain() * header.gain());
+        const float noise = burst.channel().noise_variance * std::norm(found.gain) * per_sent;
         const float foretold = noise + found.mismatch * per_sent;
         const bool is_zf = static_cast<pre_fde_design>(header.settings) == pre_fde_design::zf;
 
@@ -154,8 +154,8 @@ public:
             const std::size_t count = std::min(symbol_sampler::chunk, end - done);
             const samples_out chunk = samples_out(d_chunk).first(count);
             d_sampler.read(burst, position, chunk, d_slopes);
-            scale(chunk, inverse, chunk);
-            scale(d_slopes, inverse, d_slopes);
+            scale(chunk, found.gain, chunk);
+            scale(d_slopes, found.gain, d_slopes);
 
             // The chunk gains from its own pilots too, by what they change in the estimate.
             const double middle = position + static_cast<double>(count);
@@ -180,7 +180,7 @@ public:
                       float staleness,
                       channel_report& report) override
     {
-        d_sampler.describe(channel, header.guard + 1, report.channel);
+        d_phase.describe(channel, header.guard + 1, report.channel);
         report.feedback.count = 1;
         // Nothing is refitted, so all that the channel changes by arrives as interference.
         const float error = std::pow(10.0F, -report.precoded_sinr_db / 10);
@@ -224,6 +224,7 @@ private:
     }
 
     std::vector<pre_fde> d_precoders; // one for each size of block
+    sampling_phase d_phase;
     symbol_sampler d_sampler;
     std::array<sample, 16> d_pilots{};
     std::array<sample, symbol_sampler::chunk> d_chunk{};
