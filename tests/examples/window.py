@@ -61,7 +61,7 @@ class Window:
         return pdus[first : first + count]
 
     def controls(self):
-        """Return each control's variable, with a slider's two ends or all of a chooser's options."""
+        """Return each control's variable, with a slider's two ends or a chooser's options."""
         found = {}
         for name, value in vars(self.graph).items():
             if name.endswith("_range"):
