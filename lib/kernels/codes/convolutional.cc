@@ -50,7 +50,7 @@ HWY_INLINE void advance(path_metrics& metrics, const soft_bit* pair, std::uint64
 {
     const soft_lanes d;
     constexpr std::size_t half = butterflies / width;
-    path_metrics next;
+    path_metrics next{};
 #if HWY_TARGET == HWY_SCALAR
     decisions = 0;
 #endif
@@ -88,7 +88,7 @@ HWY_INLINE void advance(path_metrics& metrics, const soft_bit* pair, std::uint64
 void find_survivors(soft_bits_in pairs, std::span<std::uint64_t> decisions)
 {
     const soft_lanes d;
-    path_metrics metrics;
+    path_metrics metrics{};
     metrics.fill(hn::Set(d, unreachable));
     metrics[0] = hn::IfThenZeroElse(hn::FirstN(d, 1), metrics[0]);
     for (std::size_t first = 0; first < decisions.size(); first += steps_between_rescaling) {

@@ -37,7 +37,7 @@ HWY_INLINE void put(soft value, row& to, std::size_t lane)
 
 HWY_INLINE state_vectors get(const metrics& from, std::size_t lane)
 {
-    state_vectors values;
+    state_vectors values{};
     for (std::size_t s = 0; s < states; ++s) {
         values[s] = get(from[s], lane);
     }
@@ -101,7 +101,7 @@ struct section {
 
     HWY_INLINE void step_forward(state_vectors& alpha) const
     {
-        state_vectors next;
+        state_vectors next{};
 #pragma GCC unroll 8
         for (std::size_t s = 0; s < states; ++s) {
             const std::size_t even = 2 * s % states;
@@ -113,7 +113,7 @@ struct section {
 
     HWY_INLINE void step_backward(state_vectors& beta) const
     {
-        state_vectors next;
+        state_vectors next{};
 #pragma GCC unroll 8
         for (std::size_t s = 0; s < states; ++s) {
             next[s] = log_sum<log_map>(along(beta[next_state(s, 0)], s, 0),
