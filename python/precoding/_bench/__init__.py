@@ -1,0 +1,1 @@
+"""Our speed beside our peers', for the ``bench`` command."""
