@@ -16,9 +16,9 @@ _RICE_FACTORS = (-math.inf, 0, 5, 10)
 _LEVELS = (5, 10, 15, 20, 25, 30, 35)
 
 _DFE_GATHERS = (
-    "The MMSE-DFE's feedforward filter gathers the energy of both paths, while the precoder uses"
-    " the first alone and gives up margin for its constant envelope. Error propagation costs the"
-    " DFE far less than that."
+    "The DFE decides between whole quadrants and gathers both paths, while the precoder has the"
+    " first path alone, small cells, and less margin still for its constant envelope. Error"
+    " propagation costs far less than that: even a DFE with feedforward=1 wins at K = 10 dB."
 )
 
 
