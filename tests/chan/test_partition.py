@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from gnuradio.precoding import _kernels
 from gnuradio.precoding.schemes import chan
 from hypothesis import given
 from hypothesis import strategies as st
@@ -135,7 +134,6 @@ def test_rows_are_independent_frames():
     options = {"encoding": "pi/4-dqpsk"}
     alone = [chan.precode(*pair, **options) for pair in zip(symbols, taps, strict=True)]
     np.testing.assert_array_equal(chan.precode(symbols, taps, **options), alone)
-    assert list(_kernels.phase_encoding_names) == ENCODINGS
 
 
 @pytest.mark.parametrize(

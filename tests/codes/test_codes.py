@@ -37,6 +37,18 @@ def test_turbo_encoder_matches_the_textbook(code, count, size):
     np.testing.assert_array_equal(coded, textbook.turbo_encode(bits, code, size))
 
 
+@given(count=st.integers(2, 9000))
+def test_the_channel_interleaver_is_as_the_manual_says(count):
+    bits = random_bits(count)
+    plain = codes.encode(bits, "conv-2/3", interleave=False)
+    pieces = -(-len(plain) // 4096)
+    starts = [i * len(plain) // pieces // 12 * 12 for i in range(1, pieces)]
+    sent = np.concatenate([textbook.interleave(piece) for piece in np.split(plain, starts)])
+    np.testing.assert_array_equal(codes.encode(bits, "conv-2/3"), sent)
+    word = codes.encode(bits[:6144], "turbo-1/2", interleave=False)
+    np.testing.assert_array_equal(codes.encode(bits[:6144], "turbo-1/2"), textbook.interleave(word))
+
+
 @pytest.mark.parametrize("code", textbook.PUNCTURING)
 @pytest.mark.parametrize("metric", ["max-log", "hard"])
 def test_viterbi_finds_the_best_of_all_messages(code, metric, vector_path):

@@ -1,5 +1,8 @@
 """The codes as textbooks give them: a bit at a time, in floating point, with no windows."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 
 PUNCTURING = {"conv-1/2": [1, 1], "conv-2/3": [1, 1, 1, 0], "conv-3/4": [1, 1, 1, 0, 0, 1]}
@@ -82,3 +85,20 @@ def turbo_decode(llrs, code, size, iterations=8):
         known = data + extrinsic(0, data + prior)
         prior[order] = extrinsic(1, known[order])
     return (known + prior).T > 0
+
+
+def interleave(piece):
+    """The channel interleaver, from its description in the manual."""
+    count = len(piece) // 12 * 12
+
+    def spreads(stride):
+        rest, terms = Fraction(stride, count), []
+        while rest:
+            term, rest = divmod(1 / rest, 1)
+            terms.append(term)
+        return math.gcd(stride, count) == 1 and max(terms) <= 5
+
+    strides = [*range(count * 382 // 1000 | 1, count, 2), *range(1, count, 2)]
+    sent = piece.copy()
+    sent[np.arange(count) * next(filter(spreads, strides)) % count] = piece[:count]
+    return sent
