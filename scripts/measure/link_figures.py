@@ -3,10 +3,12 @@
 Run with: scripts/exec python scripts/measure/link_figures.py MEASUREMENT [CHANNEL ...]
 
   delivery CHANNEL ...  uncoded 16QAM at 24 dB, with THP and without
+  adaptive CHANNEL ...  goodput at 25 dB, with --mode auto and --mode fde
   ber                   the raw BER over 500 draws of uniform:16
   files CHANNEL ...     copy 20 MB over each, and over fading with losses and an outage
   sweep CHANNEL         adaptation beside the best fixed setting, from 8 to 32 dB
   doppler               goodput against Doppler, drawn in docs/images/link-doppler.png
+  robust                --mode thp with reports designed for their age, and not
   growth                memory and time in a run and in one ten times as long
 """
 
@@ -20,8 +22,10 @@ import sys
 import tempfile
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from gnuradio.precoding import channels
+from gnuradio.precoding.link._node import Node
 from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
 from gnuradio.precoding.link._simulation import Scenario, Simulation, random_packets
 from gnuradio.precoding.link._thresholds import bits_per_symbol
@@ -54,6 +58,13 @@ def delivery(*files: str) -> None:
         flags = f"{UNCODED} --esn0 24 --packets 500 --mode"
         runs = {mode: link(f"{flags} {mode} --channel", file) for mode in ("thp", "fde")}
         print(Path(file).name, {mode: run["packets_delivered"] for mode, run in runs.items()})
+
+
+def adaptive(*files: str) -> None:
+    """Print the goodput and the throughput of 1,000 packets."""
+    for file, mode in itertools.product(files, ("auto", "fde")):
+        run = link(f"--packets 1000 --mode {mode} --channel", file)
+        print(Path(file).name, mode, "{goodput:.2f} {throughput:.2f}".format_map(run))
 
 
 def ber() -> None:
@@ -116,12 +127,26 @@ def doppler() -> None:
             axes.plot(DOPPLERS, means, "o-" if mode == "auto" else "s--", label=f"--mode {mode}")
         axes.set_xscale("symlog", linthresh=1e-7, linscale=0.4)
         axes.set(title=f"--feedback-delay {delay}", xlabel="Doppler / symbol rate", ylim=(0, 6))
+        axes.set_xticks([0, 1e-7, 1e-6, 1e-5])
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("Goodput (bits a symbol)")
     figure.axes[0].legend(frameon=False)
     picture = Path(__file__).resolve().parents[2] / "docs/images/link-doppler.png"
     picture.parent.mkdir(exist_ok=True)
     figure.savefig(picture, dpi=100)
+
+
+def robust() -> None:
+    """Print the mean goodput with the estimated staleness, and with none."""
+    channel = channels.load("uniform:16")
+    for delay in (50_000, 200_000):
+        scenarios = [
+            Scenario(channel, doppler=1e-6, feedback_delay=delay, seed=s) for s in range(SEEDS)
+        ]
+        estimated = sum(goodput(scenario, 300, mode="thp") for scenario in scenarios)
+        with mock.patch.object(Node, "staleness", 0.0):
+            ignored = sum(goodput(scenario, 300, mode="thp") for scenario in scenarios)
+        print(f"delay {delay}: {estimated / SEEDS:.2f} robust, {ignored / SEEDS:.2f} conventional")
 
 
 def growth() -> None:
@@ -135,7 +160,8 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    measurements = {job.__name__: job for job in (delivery, ber, files, sweep, doppler, growth)}
+    jobs = (delivery, adaptive, ber, files, sweep, doppler, robust, growth)
+    measurements = {job.__name__: job for job in jobs}
     if len(sys.argv) < 2 or sys.argv[1] not in measurements:
         sys.exit(__doc__)
     measurements[sys.argv[1]](*sys.argv[2:])

@@ -1,4 +1,6 @@
 import dataclasses
+import gc
+import sys
 
 import pytest
 from gnuradio.precoding.link import _arq
@@ -8,6 +10,18 @@ from gnuradio.precoding.link._settings import LinkSettings
 from hypothesis import given
 from hypothesis import strategies as st
 from link.pair import Pair, arrival_of, packets
+
+
+def footprint(root):
+    """Return the bytes of all the data that `root` reaches."""
+    seen, waiting = {}, [root]
+    while waiting:
+        item = waiting.pop()
+        if id(item) not in seen and not callable(item):
+            seen[id(item)] = sys.getsizeof(item)
+            waiting += gc.get_referents(item)
+    return sum(seen.values())
+
 
 PINNED = {"modulation": "16qam", "code": "conv-3/4", "mode": "thp"}
 LOSS = st.sampled_from([0, 0.1, 0.5])
@@ -130,6 +144,16 @@ def test_a_reader_that_stops_holds_the_sender_back_at_a_window():
     pair.reading[1] = True
     pair.run()
     assert pair.delivered[1] == sent
+
+
+def test_a_long_run_leaves_nothing_behind_in_either_node():
+    pair = Pair(delay=50_000, burst_loss=(0.1, 0.1), packet_loss=0.1, **PINNED)
+    sizes = []
+    for count in (200, 2000):
+        pair.waiting[0] += packets(count)
+        pair.run()
+        sizes.append(footprint(pair.nodes))
+    assert sizes[1] < sizes[0] + 40_000
 
 
 @pytest.mark.field_fault("replies come too late for the protocol")

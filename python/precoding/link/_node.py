@@ -134,7 +134,9 @@ class Node:
         asks, holds = not self.settled, bool(sender.report)
         load = sender.load(self._number, turns.unanswered)
         plan = load.plan
-        follows = bool(plan and sender.ready and turns.may_continue(now, plan.symbols))
+        follows = bool(
+            plan and sender.ready and turns.may_continue(now, plan.symbols, sender.turn_bursts)
+        )
         flags = Flag.ASKS * asks | Flag.MORE * bool(sender.ready) | Flag.FOLLOWS * follows
         flags |= Flag.HOLDS * holds | Flag.LOOSE * (not self._settings.arq)
         burst = self._assemble(load, self._frame(Flag(flags)).pack())
@@ -235,6 +237,8 @@ class Node:
                 self._observer.glance(arrival)
                 feedback = replace(feedback, report=arrival.report)
             self._sender.learn(feedback, record, now)
+        while self._records and self._records[0].number < self._confirmed:
+            self._records.popleft()
 
     def _take_packets(self, frame: Frame, packets: list[bytes | None]) -> None:
         for packet in filter(None, packets):

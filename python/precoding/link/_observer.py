@@ -47,6 +47,8 @@ class Observer:
         if Flag.HOLDS in frame.flags and self._sightings:
             matches = (s for s in reversed(self._sightings) if s.number == frame.report_about)
             then = next(matches, self._sightings[0])
+            while self._sightings[0] is not then:
+                self._sightings.popleft()
             self._compare(then, now)
             precoded_db -= _stale_loss_db(then, now, report.snr_db)
         last = self._sightings[-1] if self._sightings else None

@@ -17,6 +17,7 @@ from ._thresholds import bits_per_symbol
 LONGEST_DATA = 32768  # symbols: 16 ms at 2 MBd, of which the burst's front is 4%
 
 _FIRST_DATA = 2048
+_MOST_TURN_BURSTS = 256
 _QUEUE_BYTES = 2 * MOST_BYTES
 _QUEUE_PACKETS = 4 * MOST_PACKETS
 _CRC_BYTES = 4
@@ -57,6 +58,7 @@ class Sender:
         self.report_about = 0
         self.informed_at = math.inf  # when feedback last came, if it has since forget()
         self.packets_loaded = self.bytes_loaded = 0  # without ARQ
+        self.turn_bursts = 1  # the most that a half-duplex turn may have
         self._settings = settings
         self._adapter = Adapter(settings)
         self._loose: deque[bytes] = deque()
@@ -141,11 +143,13 @@ class Sender:
             self.report, self.report_about = feedback.report, record.number
 
     def _limit_length(self, passed: tuple[bool, ...], symbols: float) -> None:
-        """Let bursts grow long only as the channel proves able to carry them."""
+        """Let bursts and turns grow long only as the channel proves able to carry them."""
         if not any(passed):
             self._longest = min(self._longest, max(symbols / 2, _FIRST_DATA))
+            self.turn_bursts = max(self.turn_bursts // 4, 1)
         elif passed[-1]:
             self._longest = min(max(self._longest, 4 * symbols), LONGEST_DATA)
+            self.turn_bursts = min(4 * self.turn_bursts, _MOST_TURN_BURSTS)
 
     def _may_load(self, unanswered: int) -> bool:
         if self._settings.arq and unanswered >= _PATIENCE:

@@ -31,7 +31,7 @@ class Turns:
         self._second = symbol_rate
         self._chance = chance
         self._clear_at = -math.inf
-        self._turn_began = 0.0
+        self._turn_began, self._turn_bursts = 0.0, 0
         self._deviation = 0.0
         self._overdue = 0
         self._missed = 0
@@ -42,9 +42,11 @@ class Turns:
         """The earliest time for a burst that has news."""
         return max(self.free_at, self._clear_at)
 
-    def may_continue(self, now: float, symbols: float) -> bool:
+    def may_continue(self, now: float, symbols: float, most_bursts: int) -> bool:
         """Whether this turn has room for another burst after one of ``symbols``."""
         if not self._half_duplex or self.unanswered or self.round_trip is None:
+            return False
+        if (self._turn_bursts if self.in_turn else 0) + 2 > most_bursts:
             return False
         spent = max(now, self.free_at) - self._turn_began if self.in_turn else 0
         longest = min(_TURN_ROUND_TRIPS * self.round_trip, _LONGEST_TURN_SECONDS * self._second)
@@ -54,8 +56,9 @@ class Turns:
         """Note a burst. ``answer_symbols`` is the longest answer due, or 0 if none is."""
         start = max(now, self.free_at)
         if not self.in_turn:
-            self._turn_began = start
+            self._turn_began, self._turn_bursts = start, 0
             self._overdue += self.unanswered > 0 and start >= self.retry_at
+        self._turn_bursts += 1
         self.began, self.free_at, self.in_turn = start, start + symbols, follows
         if answer_symbols and not follows:
             self.unanswered += 1
