@@ -39,8 +39,11 @@ def closed_loop(window):
     window.move(esn0=35)  # enough for whichever channel the Doppler has left
     settles(True, 20, 20)
     window.wait_until(lambda: re.search(r"BER 0\.00\d%, 20 of the last 20", window.text()))
+    arrived = {data for _, data in packets}
+    window.wait_for(100, sent)  # the source's listener is another thread, and may be behind
     window.close()
-    assert {data for _, data in packets} <= {data for _, data in sent}
+    strangers = arrived - {data for _, data in sent}
+    assert not strangers, f"{len(strangers)} packets arrived that were never sent"
 
 
 def streaming(window):
