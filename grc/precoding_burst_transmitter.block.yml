@@ -50,7 +50,8 @@ asserts:
 - ${ scheme in ('thp-fde', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
 - ${ block in (64, 128, 256, 512, 1024, 2048, 4096) }
 - ${ 4 <= guard <= min(256, block // 2) }
-- ${ isinstance(settings, dict) and not (settings and scheme == 'thp-fde') }
+- ${ scheme != 'dp-qpsk' or modulation == 'qpsk' }
+- ${ isinstance(settings, dict) and (scheme != 'thp-fde' or settings in ({}, dict(weight='optimal'))) }
 - ${ 0 <= report_lifetime <= 10**9 }
 - ${ 0.0001 <= amplitude <= 0.95 }
 - ${ 0 <= gap <= 10**8 }

@@ -4,6 +4,7 @@
 #include "kernels/burst/waveform.h"
 #include "kernels/burst/word_equaliser.h"
 #include "kernels/burst/word_precoder.h"
+#include "kernels/parameters.h"
 
 #include <bit>
 
@@ -25,6 +26,18 @@ public:
         for (std::size_t block = min_block; block <= max_block; block *= 2) {
             d_equalisers.emplace_back(block);
         }
+    }
+
+    std::uint16_t parse_settings(const settings_text& settings) const override
+    {
+        // The refit is the optimal weight, and the known word leaves no other to choose.
+        static constexpr std::array<std::string_view, 1> keys{ "weight" };
+        static constexpr std::array<std::string_view, 1> weights{ "optimal" };
+        for (const auto& [key, value] : settings) {
+            choose("a setting of thp-fde on a link", key, keys);
+            choose("weight on a link", value, weights);
+        }
+        return 0;
     }
 
     bool sends_unprecoded() const override { return true; }
