@@ -214,7 +214,7 @@ std::size_t precode_side_by_side(const filter& b,
             return done;
         }
         const samples_in group = symbols.subspan(done, blocks * block);
-        if (blocks <= 8) {
+        if (blocks <= 8) { // NOLINT(bugprone-branch-clone): the tags differ on AVX-512 only
             precode_group(
                 hn::CappedTag<float, 8>{}, b, period, group, block, history, rows, out + done);
         } else {

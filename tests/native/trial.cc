@@ -123,10 +123,17 @@ std::vector<sample> convolved(samples_in samples, samples_in taps)
 
 } // namespace native
 
-int main()
+/// With --rehearse each case first runs unjudged. That is for aarch64, where VOLK compiles some of
+/// its kernels with ORC when a process first calls them. The judged kernels are still new ones.
+int main(int count, char** words)
 {
+    const bool rehearse = count > 1 && std::string_view(words[1]) == "--rehearse";
     std::size_t faults = 0;
     for (const auto& [name, body] : native::cases()) {
+        if (rehearse) {
+            native::trial rehearsal;
+            body(rehearsal);
+        }
         faults += native::faults_of(name, body);
     }
     return faults == 0 ? 0 : 1;
