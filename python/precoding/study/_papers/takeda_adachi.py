@@ -160,8 +160,8 @@ def _coded(lab: Lab) -> None:
         measured="{:+.1f} dB ahead at 1e-2, and {:+.1f} dB at 1e-3".format(*leads),
         holds=all(abs(lead) < 1 for lead in leads),
         figure="fig6",
-        reason="The paper's decoder probably lost more to the modulo: ours is given LLRs that"
-        " allow for the replicas.",
+        reason="The two meet only near 1e-4, where conventional THP has a floor from the few"
+        " channels with a deep null.",
     )
 
 
