@@ -5,6 +5,8 @@ add_library(precoding-kernels OBJECT ${kernel_sources})
 target_include_directories(precoding-kernels PUBLIC
   ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(precoding-kernels PUBLIC hwy::hwy PkgConfig::FFTW Volk::volk ZLIB::ZLIB)
+# Highway includes a kernel's file again for each target, which a unity build would break.
+set_target_properties(precoding-kernels PROPERTIES UNITY_BUILD OFF)
 # Without these, every complex product checks for infinities and every root sets errno.
 target_compile_options(precoding-kernels PRIVATE
   -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)

@@ -99,7 +99,9 @@ configure() {
     [[ -x $python ]] || quietly "$base" -m venv --system-site-packages "$build/venv"
     command -v ccache >/dev/null && launcher=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
     say "configuring for the GNU Radio in $prefix and $base"
-    quietly cmake -S "$root" -B "$build" -G Ninja -DPYTHON_EXECUTABLE="$base" "${launcher[@]}"
+    # A unity build reads GNU Radio's and pybind11's headers a few times and not fifty.
+    quietly cmake -S "$root" -B "$build" -G Ninja -DPYTHON_EXECUTABLE="$base" \
+        -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=12 "${launcher[@]}"
 }
 
 # Print how many compilers can run at once. Each can take a gigabyte.

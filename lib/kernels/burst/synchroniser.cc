@@ -13,7 +13,6 @@ namespace gr::precoding::kernels {
 namespace {
 
 constexpr double full_turn = 2 * std::numbers::pi;
-constexpr std::size_t periods = front_layout::periods_per_half;
 constexpr float band = (1 + roll_off) / 2;
 
 // Past 45 dB, the receiver's own errors are more than the noise.
@@ -65,7 +64,8 @@ synchroniser::synchroniser(const front_layout& layout)
     const std::size_t bins = spectrum.size();
     for (std::size_t i = 0; i < 2 * d_edge; ++i) {
         const std::size_t k = (bins - d_edge + i) % bins;
-        d_inverse_training[k] = 1.0F / (spectrum[k] * static_cast<float>(periods * bins));
+        d_inverse_training[k] =
+            1.0F / (spectrum[k] * static_cast<float>(front_layout::periods_per_half * bins));
         d_training_steps[i] = spectrum[k] * std::conj(spectrum[(k + 1) % bins]);
     }
 }
@@ -126,7 +126,7 @@ bool synchroniser::measure(std::int64_t start, float noise, channel_estimate& re
     const samples_out response = result.response;
     const double correction =
         join_halves(d_time.size() - d_prefix / 2, response) / static_cast<double>(d_half);
-    denoise(response, noise * band / static_cast<float>(periods * d_period));
+    denoise(response, noise * band / static_cast<float>(front_layout::periods_per_half * d_period));
 
     const float energy = energy_of(response);
     if (!(energy > noise / 8) || !std::isnormal(energy)) {
@@ -134,7 +134,8 @@ bool synchroniser::measure(std::int64_t start, float noise, channel_estimate& re
     }
     // Count phase from the origin, and keep it where it was measured: between the halves.
     const std::int64_t lead = prefix + prefix / 2;
-    const double centre = static_cast<double>(2 * lead + d_half + periods * d_period) / 2;
+    const double centre =
+        static_cast<double>(2 * lead + d_half + front_layout::periods_per_half * d_period) / 2;
     const double phase = -result.step * static_cast<double>(lead) - correction * centre;
     result.origin = start - lead;
     result.step += correction;

@@ -74,9 +74,10 @@ private:
     std::vector<word_equaliser> d_equalisers;
 };
 
-const waveform_offer offer(scheme::thp_fde, [](const front_layout&) -> std::unique_ptr<waveform> {
-    return std::make_unique<thp_fde_waveform>();
-});
+const waveform_offer thp_fde_offer(scheme::thp_fde,
+                                   [](const front_layout&) -> std::unique_ptr<waveform> {
+                                       return std::make_unique<thp_fde_waveform>();
+                                   });
 
 } // namespace
 } // namespace gr::precoding::kernels

@@ -233,10 +233,10 @@ private:
     reserve<sample> d_samples{ group * (max_block + max_feedback_taps) };
 };
 
-const waveform_offer offer(scheme::thp_pre_fde,
-                           [](const front_layout& layout) -> std::unique_ptr<waveform> {
-                               return std::make_unique<thp_pre_fde_waveform>(layout);
-                           });
+const waveform_offer thp_pre_fde_offer(scheme::thp_pre_fde,
+                                       [](const front_layout& layout) -> std::unique_ptr<waveform> {
+                                           return std::make_unique<thp_pre_fde_waveform>(layout);
+                                       });
 
 } // namespace
 } // namespace gr::precoding::kernels

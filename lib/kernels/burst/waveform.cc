@@ -13,15 +13,6 @@ constinit std::array<waveform_offer::factory, scheme_names.size()> factories{};
 
 } // namespace
 
-std::uint16_t waveform::parse_settings(const settings_text& settings) const
-{
-    if (!settings.empty()) {
-        throw std::invalid_argument("this scheme's link has no settings, so it cannot take " +
-                                    settings.begin()->first);
-    }
-    return 0;
-}
-
 void waveform::demap(const burst_header& header,
                      samples_in symbols,
                      float noise_variance,
@@ -38,7 +29,7 @@ waveform_offer::waveform_offer(scheme kind, factory make) noexcept
 waveform_set::waveform_set(const front_layout& layout) : d_layout(layout)
 {
     for (std::size_t i = 0; i < factories.size(); ++i) {
-        d_waveforms[i] = factories[i] != nullptr ? factories[i](layout) : nullptr;
+        d_waveforms[i] = factories[i](layout);
     }
 }
 
@@ -82,8 +73,7 @@ burst_header waveform_set::header_for(std::string_view scheme_name,
 
 waveform& waveform_set::of_scheme(const burst_header& header) const
 {
-    const auto& own = d_waveforms[static_cast<std::size_t>(header.scheme)];
-    return own ? *own : *d_waveforms[0];
+    return *d_waveforms[static_cast<std::size_t>(header.scheme)];
 }
 
 waveform& waveform_set::of_section(const burst_header& header) const

@@ -22,7 +22,7 @@ public:
     virtual ~waveform() = default;
 
     /// Turn the user's KEY=VALUE settings into the header's 16 bits. Throw at a wrong one.
-    virtual std::uint16_t parse_settings(const settings_text& settings) const;
+    virtual std::uint16_t parse_settings(const settings_text& settings) const = 0;
 
     /// Null, or the rule of this scheme that the header breaks.
     virtual const char* fault(const burst_header& /*header*/) const { return nullptr; }

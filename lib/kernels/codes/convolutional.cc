@@ -21,8 +21,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // A state holds the last six bits, the newest on top. States 2i and 2i + 1 lead to i and i + 32,
 // and both generators tap both ends, so one branch metric and its negative serve all four branches.
-constexpr std::size_t states = 64;
-constexpr std::size_t butterflies = states / 2;
+constexpr std::size_t viterbi_states = 64;
+constexpr std::size_t butterflies = viterbi_states / 2;
 
 /// +1 where the generator puts out a one on the branch from state 2i to state i, and else -1.
 constexpr std::array<soft_bit, butterflies> branch_signs(unsigned generator)
@@ -42,14 +42,14 @@ constexpr std::size_t steps_between_rescaling = 16;
 constexpr soft_bit unreachable = -24 * convolutional_code::soft_limit - 1;
 
 using soft_lanes = hn::CappedTag<soft_bit, butterflies>;
-constexpr std::size_t width = hn::MaxLanes(soft_lanes{});
-using path_metrics = std::array<hn::Vec<soft_lanes>, states / width>;
+constexpr std::size_t soft_width = hn::MaxLanes(soft_lanes{});
+using path_metrics = std::array<hn::Vec<soft_lanes>, viterbi_states / soft_width>;
 
 /// Add, compare and select. Bit s of `decisions` is the oldest bit of the path into state s.
 HWY_INLINE void advance(path_metrics& metrics, const soft_bit* pair, std::uint64_t& decisions)
 {
     const soft_lanes d;
-    constexpr std::size_t half = butterflies / width;
+    constexpr std::size_t half = butterflies / soft_width;
     path_metrics next{};
 #if HWY_TARGET == HWY_SCALAR
     decisions = 0;
@@ -69,12 +69,12 @@ HWY_INLINE void advance(path_metrics& metrics, const soft_bit* pair, std::uint64
             decisions |= std::uint64_t{ hn::CountTrue(d, odd_wins) } << to;
 #else
             auto* bytes = reinterpret_cast<std::uint8_t*>(&decisions);
-            hn::StoreMaskBits(d, odd_wins, bytes + to * width / 8);
+            hn::StoreMaskBits(d, odd_wins, bytes + to * soft_width / 8);
 #endif
         };
         const auto branch =
-            hn::Add(hn::Mul(hn::Set(d, pair[0]), hn::LoadU(d, &first_signs[v * width])),
-                    hn::Mul(hn::Set(d, pair[1]), hn::LoadU(d, &second_signs[v * width])));
+            hn::Add(hn::Mul(hn::Set(d, pair[0]), hn::LoadU(d, &first_signs[v * soft_width])),
+                    hn::Mul(hn::Set(d, pair[1]), hn::LoadU(d, &second_signs[v * soft_width])));
         select(v, hn::Add(even, branch), hn::Sub(odd, branch));
         select(v + half, hn::Sub(even, branch), hn::Add(odd, branch));
     }
@@ -107,7 +107,7 @@ void trace_back(std::span<const std::uint64_t> decisions, bits_out data)
 {
     std::uint64_t path = 0;
     for (std::size_t t = data.size(); t-- > 0;) {
-        const std::uint64_t bit = decisions[t] >> (path % states) & 1;
+        const std::uint64_t bit = decisions[t] >> (path % viterbi_states) & 1;
         data[t] = static_cast<std::uint8_t>(bit);
         path = 2 * path + bit;
     }

@@ -15,6 +15,9 @@ class cyclic_channel
 public:
     static constexpr int max_block = 4096;
 
+    /// Weights are designed for no less noise than this, so that a null cannot overflow them.
+    static constexpr float least_noise = 1e-7F;
+
     /// Throw unless the block has 2 to max_block symbols, and the guard is shorter.
     cyclic_channel(int block, int guard);
 

@@ -6,12 +6,6 @@
 #include <algorithm>
 
 namespace gr::precoding::kernels {
-namespace {
-
-// The MMSE weight is designed for no higher SNR than this, so that a null cannot overflow it.
-constexpr float least_noise = 1e-7F;
-
-} // namespace
 
 joint_weight parse_joint_weight(std::string_view text)
 {
@@ -39,7 +33,8 @@ void joint_thp_fde::design(joint_weight weight, samples_in taps, float noise_var
     std::ranges::transform(gain, d_weight_power.begin(), [&](float g) {
         if (weight == joint_weight::mmse) {
             // The weight's scale cancels, and this one keeps it near 1 at any SNR.
-            const float scale = (1 + inverse_snr) / (g + std::max(inverse_snr, least_noise));
+            const float scale =
+                (1 + inverse_snr) / (g + std::max(inverse_snr, cyclic_channel::least_noise));
             return g * scale * scale;
         }
         return weight == joint_weight::mrc ? g : 1;

@@ -6,12 +6,6 @@
 #include <algorithm>
 
 namespace gr::precoding::kernels {
-namespace {
-
-// The linear weight is designed for no higher SNR than this, so that a null cannot overflow it.
-constexpr float least_noise = 1e-7F;
-
-} // namespace
 
 pre_fde_design parse_pre_fde_design(std::string_view text)
 {
@@ -50,7 +44,7 @@ void pre_fde::design_linear(float noise)
     double wanted = 0;
     double received = 0;
     for (std::size_t k = 0; k < gain.size(); ++k) {
-        d_factors[k] = 1 / (gain[k] + std::max(noise, least_noise));
+        d_factors[k] = 1 / (gain[k] + std::max(noise, cyclic_channel::least_noise));
         const double passed = gain[k] * d_factors[k];
         sent += passed * d_factors[k];
         wanted += passed;
