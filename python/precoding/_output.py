@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+
+def check_writable(path: str | Path, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Refuse now, and not when the work is done, what ``whole_file`` would refuse."""
+    with suppress(InterruptedError), whole_file(path, inputs):
+        raise InterruptedError  # so that the empty file does not take the name
 
 
 @contextmanager

@@ -7,14 +7,14 @@ import math
 import signal
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from .._checks import choose, in_range
-from .._output import whole_file
+from .._output import check_writable
 from ..link._listening import bursts_at, bursts_in
 from ..link._radio import Port, Radio
 from ..link._rates import DEFAULT_SYMBOL_RATE, Rates
@@ -135,8 +135,7 @@ class Listening:
     def check_output(self, name: str | None) -> None:
         """Refuse now, and not after listening, an output that is an input or cannot be written."""
         if name is not None:
-            with suppress(InterruptedError), whole_file(name, self.inputs):
-                raise InterruptedError  # so that the empty file does not take the name
+            check_writable(name, self.inputs)
 
     def explain_silence(self) -> str:
         """Say what to check when no burst was found."""
@@ -175,7 +174,7 @@ def listening(args: argparse.Namespace, staleness: float = 0.0) -> Iterator[List
     with closing(bursts_in(recording, rates, args.guard, staleness)) as bursts:
         heard = Listening(islice(bursts, most), rates.symbol_rate, None, (recording, rates))
         heard.inputs = [recording.data, recording.meta]
-        if not recording.is_pipe and recording.size % recording.encoding.sample_bytes:
+        if not recording.is_pipe and recording.size % recording.sample_bytes:
             heard.notes.append(f"{recording.data} ends within a sample: it was cut short")
         yield heard
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import weakref
 from collections.abc import Callable, Generator
 from contextlib import closing
 from itertools import takewhile
@@ -17,7 +18,6 @@ from ._mailbox import Mailbox
 from ._radio import Port, Radio
 from ._rates import Rates
 from ._recording import Recording
-from ._sample_files import SampleReader
 
 _GUARDS = (32, 64, 128, 256)
 _TRIAL_SAMPLES = 1 << 23
@@ -60,15 +60,19 @@ def _replay(
     graph = gr.top_block()
     receiver = _blocks.burst_receiver(guard, staleness)
     mailbox = Mailbox(graph, receiver, "bursts")
-    size = min(recording.size, most * math.ceil(rates.ratio) * recording.encoding.sample_bytes)
+    size = min(recording.size, most * math.ceil(rates.ratio) * recording.sample_bytes)
     with recording.open() as file:
-        reader = SampleReader(file.fileno(), recording.encoding, size, mailbox.wait_for_room)
+        # The mailbox holds the graph, so the reader must not hold the mailbox.
+        waiting = weakref.proxy(mailbox)
+        reader = _blocks._SampleReader(
+            file.fileno(), recording.datatype, size, lambda seconds: waiting.wait_for_room(seconds)
+        )
         chain = [reader, *rates.downconverters(), receiver]
         graph.connect(*chain)
         with mailbox.running() as messages:
             yield from filter(None, messages)
     if reader.error:
-        raise OSError(reader.error.errno, reader.error.strerror, os.fspath(recording.data))
+        raise OSError(reader.error, os.strerror(reader.error), os.fspath(recording.data))
 
 
 def bursts_at(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 import shutil
@@ -10,10 +11,10 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from .. import _blocks
 from .._output import whole_file
 from ._rates import HALF_BANDWIDTH, Rates
-from ._recording import ARCHIVE, EXTENSION, META, Recording, pair_of
-from ._sample_files import DATATYPES, Encoding, SampleWriter
+from ._recording import ARCHIVE, DATATYPES, EXTENSION, META, Recording, pair_of
 
 Inputs = Sequence[str | Path | None]
 
@@ -40,7 +41,7 @@ def describe(datatype: str, rates: Rates, frequency: float | None, **ours: Any) 
 @contextmanager
 def recorder(
     name: str, kind: str, standard_output: int, metadata: Callable[[], Any], inputs: Inputs
-) -> Iterator[SampleWriter]:
+) -> Iterator[Any]:
     """Yield a sink for samples in a format. Its files appear only if the body succeeds.
 
     The name ``-`` is standard output. SigMF gets what ``metadata()`` returns at the end.
@@ -55,14 +56,14 @@ def recorder(
         if name != "-":
             partial = stack.enter_context(whole_file(data, inputs))
             descriptor = stack.enter_context(partial.open("wb", buffering=0)).fileno()
-        encoding = Encoding.of(DATATYPES["cf32" if sigmf else kind])
-        writer = SampleWriter(descriptor, encoding, digested=sigmf)
+        writer = _blocks._SampleWriter(descriptor, DATATYPES["cf32" if sigmf else kind])
         yield writer
         if writer.error:
-            raise OSError(writer.error.errno, writer.error.strerror, str(data))
-        if partial_meta and writer.digest:
+            raise OSError(writer.error, os.strerror(writer.error), str(data))
+        if partial_meta:
             described = metadata()
-            described["global"]["core:sha512"] = writer.digest.hexdigest()
+            if partial.is_file():
+                described["global"]["core:sha512"] = _sha512_of(partial)
             partial_meta.write_text(json.dumps(described, indent=2) + "\n")
 
 
@@ -107,6 +108,14 @@ def annotator(
             _link_or_copy(recording.data, samples)
 
 
+def _sha512_of(path: Path) -> str:
+    digest = hashlib.sha512()
+    with path.open("rb") as file:
+        while piece := file.read(1 << 20):
+            digest.update(piece)
+    return digest.hexdigest()
+
+
 def _start_of(annotation: dict[str, Any]) -> int:
     start = annotation.get("core:sample_start")
     return start if isinstance(start, int) else 0
@@ -121,7 +130,7 @@ def _heading(source: dict[str, Any]) -> dict[str, Any]:
 
 
 def _annotation(burst: dict[str, Any], recording: Recording, rates: Rates) -> dict[str, Any]:
-    total = recording.size // recording.encoding.sample_bytes
+    total = recording.size // recording.sample_bytes
     start = int(min(max(burst["sample"] * rates.ratio, 0), total))
     first = int(recording.number("core:offset") or 0)
     centre = (recording.frequency or 0) + rates.lo_offset

@@ -10,10 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
+from .. import _blocks
 from ._rates import DEFAULT_SYMBOL_RATE, Rates
-from ._sample_files import DATATYPES, Encoding
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+#: The raw formats, and their SigMF datatypes.
+DATATYPES = {"cf32": "cf32_le", "ci16": "ci16_le", "ci8": "ci8", "cu8": "cu8"}
 FORMATS = (*DATATYPES, "sigmf")
 EXTENSION = {"name": "precoding", "version": "1.0.0", "optional": True}
 
@@ -60,9 +62,9 @@ class Recording:
     metadata: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def encoding(self) -> Encoding:
-        """How a sample is stored."""
-        return Encoding.of(self.datatype)
+    def sample_bytes(self) -> int:
+        """The size of one stored sample."""
+        return int(_blocks._sample_bytes(str(self.datatype)))
 
     @property
     def is_pipe(self) -> bool:
@@ -126,7 +128,7 @@ def open_recording(name: str, given_format: str | None = None) -> Recording:
         dataset = metadata["global"].get("core:dataset")
         data = meta.with_name(Path(str(dataset)).name) if dataset else data
         recording = _described(meta, metadata, data, 0, _size_of(data))
-    if recording.size < recording.encoding.sample_bytes:
+    if recording.size < recording.sample_bytes:
         raise ValueError(f"{recording.data} is empty: it holds no samples")
     return recording
 

@@ -7,11 +7,10 @@ One packet is sent over each channel drawn. Timing is perfect, and so is channel
 from __future__ import annotations
 
 import argparse
-import os
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..._output import check_writable
 from .._arguments import number, numbers, setting, whole_number
 from .._channel import add_channel_arguments, channel_from
 from .._outcome import Outcome, table
@@ -83,14 +82,9 @@ def _check_outputs(args: argparse.Namespace) -> None:
     from ...study._results import check_results_name
 
     for name, check in ((args.out, check_results_name), (args.plot, check_plot_name)):
-        if name is None:
-            continue
-        check(name)
-        path = Path(name).resolve()
-        if path.is_dir() or not os.access(path.parent, os.W_OK):
-            raise ValueError(f"cannot write {name}: name a file in a writable folder")
-        if path == Path(args.channel).resolve():
-            raise ValueError(f"{name} is also an input: write to another name")
+        if name is not None:
+            check(name)
+            check_writable(name, [args.channel])
 
 
 def _row(point: Point) -> list[str]:
