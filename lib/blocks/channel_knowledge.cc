@@ -138,6 +138,12 @@ void channel_knowledge::check() const
     }
 }
 
+channel_knowledge feedback_in_report(const kernels::channel_report& report)
+{
+    const kernels::samples_in taps = report.feedback.view();
+    return { .feedback_taps = std::vector(taps.begin(), taps.end()) };
+}
+
 channel_knowledge channel_in_report(const kernels::channel_report& report)
 {
     const kernels::samples_in taps = report.channel.view();

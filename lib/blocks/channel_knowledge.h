@@ -43,6 +43,9 @@ struct channel_knowledge {
     void check() const;
 };
 
+/// The feedback filter in a report, and nothing else.
+channel_knowledge feedback_in_report(const kernels::channel_report& report);
+
 /// The channel's taps and the noise in a report, or an exception if it has no taps. Its feedback
 /// filter is only a wish, which the transmitter may not be using.
 channel_knowledge channel_in_report(const kernels::channel_report& report);

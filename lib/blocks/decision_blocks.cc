@@ -11,12 +11,6 @@
 namespace gr::precoding {
 namespace {
 
-channel_knowledge feedback_in_report(const kernels::channel_report& report)
-{
-    const kernels::samples_in taps = report.feedback.view();
-    return { .feedback_taps = std::vector(taps.begin(), taps.end()) };
-}
-
 /// Runs a kernel that starts anew every `period` symbols, or never if that is 0.
 template <class Interface, class Kernel>
 class deciding_block : public Interface

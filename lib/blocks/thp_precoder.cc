@@ -10,12 +10,6 @@
 namespace gr::precoding {
 namespace {
 
-channel_knowledge filter_in_report(const kernels::channel_report& report)
-{
-    const kernels::samples_in taps = report.feedback.view();
-    return { .feedback_taps = std::vector(taps.begin(), taps.end()) };
-}
-
 class thp_precoder_impl final : public thp_precoder
 {
 public:
@@ -32,7 +26,7 @@ public:
               *this,
               d_logger,
               [this](const channel_knowledge& given) { check(given); },
-              filter_in_report)
+              feedback_in_report)
     {
         if (!d_word.empty()) {
             const double guard = shape ? static_cast<double>(shape->guard) : 0;

@@ -6,17 +6,14 @@ other, so each row may have its own filter or noise variance. The arithmetic is 
 
 from __future__ import annotations
 
-import math
-import operator
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from . import _kernels
-from ._checks import as_array, in_range
+from . import _batches, _kernels
+from ._checks import in_range
 
 __all__ = [
     "bits_per_symbol",
@@ -32,23 +29,20 @@ __all__ = [
     "precoded_energy",
 ]
 
-_ANY_DIMENSIONS = tuple(range(1, 9))
-_MAX_BINS = 1 << 20
-
 
 def bits_per_symbol(modulation: str) -> int:
     """Return the number of bits that a symbol carries."""
-    return int(_constellation(modulation).bits_per_symbol)
+    return int(_batches.constellation(modulation).bits_per_symbol)
 
 
 def half_width(modulation: str) -> float:
     """Return the half-width of the modulo that goes with a constellation of unit mean energy."""
-    return float(_constellation(modulation).half_width)
+    return float(_batches.constellation(modulation).half_width)
 
 
 def precoded_energy(modulation: str) -> float:
     """Return the mean energy of THP's output: M/(M − 1) in M-QAM, and M²/(M² − 1) in M-PAM."""
-    return float(_constellation(modulation).precoded_energy)
+    return float(_batches.constellation(modulation).precoded_energy)
 
 
 def map_bits(bits: ArrayLike, modulation: str) -> NDArray[Any]:
@@ -56,21 +50,21 @@ def map_bits(bits: ArrayLike, modulation: str) -> NDArray[Any]:
 
     A symbol's first half of bits picks its real level, and the second half its imaginary one.
     """
-    points = _constellation(modulation)
-    given = _vectors("bits", bits, np.asarray(bits).real.dtype)
+    points = _batches.constellation(modulation)
+    given = _batches.vectors("bits", bits, np.asarray(bits).real.dtype)
     with np.errstate(invalid="ignore"):
         labels = given.astype(np.uint8, copy=False)
     if labels.max(initial=0) > 1 or (labels is not given and not np.array_equal(labels, given)):
         raise ValueError("bits must each be 0 or 1")
-    count = _whole_groups("bits", labels, points.bits_per_symbol, "bits a symbol")
+    count = _batches.whole_groups("bits", labels, points.bits_per_symbol, "bits a symbol")
     symbols = points.map(labels).reshape(*labels.shape[:-1], count)
     return symbols.real.copy() if points.is_real else symbols
 
 
 def decide(symbols: ArrayLike, modulation: str, *, modulo: bool = True) -> NDArray[np.uint8]:
     """Return the bits of the nearest points, counting their replicas if ``modulo``."""
-    points = _constellation(modulation)
-    received = _vectors("symbols", symbols)
+    points = _batches.constellation(modulation)
+    received = _batches.vectors("symbols", symbols)
     count = received.shape[-1] * points.bits_per_symbol
     return points.decide(received, modulo).reshape(*received.shape[:-1], count)
 
@@ -82,17 +76,19 @@ def llrs(
 
     ``noise_variance`` is that of a whole symbol. A part that is NaN or infinite gives zeros.
     """
-    return _by_rows(
-        partial(_constellation(modulation).llrs, modulo),
-        symbols=_vectors("symbols", symbols),
-        noise_variance=_noise(noise_variance),
+    return _batches.by_rows(
+        partial(_batches.constellation(modulation).llrs, modulo),
+        symbols=_batches.vectors("symbols", symbols),
+        noise_variance=_batches.noise(noise_variance),
     )
 
 
 def fold(symbols: ArrayLike, half_width: ArrayLike) -> NDArray[Any]:
     """Apply the modulo, which brings each part within ``half_width`` of zero. Real stays real."""
-    folded = _by_rows(
-        _kernels.fold, symbols=_vectors("symbols", symbols), half_width=_half_widths(half_width)
+    folded = _batches.by_rows(
+        _kernels.fold,
+        symbols=_batches.vectors("symbols", symbols),
+        half_width=_batches.half_widths(half_width),
     )
     return folded if np.iscomplexobj(symbols) else folded.real.copy()
 
@@ -111,15 +107,17 @@ def precode(
     ``history`` (oldest first) had just been sent, and does so anew every ``block`` symbols.
     Blocks within a row share vector lanes, which is several times faster than a row for each.
     """
-    data = _vectors("symbols", symbols)
+    data = _batches.vectors("symbols", symbols)
     if block is not None:
-        _whole_groups("symbols", data, _count("block", block, 1, 1 << 31), "symbols a block")
-    precoded = _by_rows(
+        _batches.whole_groups(
+            "symbols", data, _batches.count("block", block, 1, 1 << 31), "symbols a block"
+        )
+    precoded = _batches.by_rows(
         partial(_kernels.precode, block or max(data.shape[-1], 1)),
         symbols=data,
-        feedback_taps=_monic(feedback_taps),
-        half_width=_half_widths(half_width),
-        history=_finite("history", history),
+        feedback_taps=_batches.monic(feedback_taps),
+        half_width=_batches.half_widths(half_width),
+        history=_batches.finite("history", history),
     )
     is_complex = any(map(np.iscomplexobj, (symbols, feedback_taps, history)))
     return precoded if is_complex else precoded.real.copy()
@@ -131,13 +129,15 @@ def feedback_taps(gain: ArrayLike, noise_variance: ArrayLike, taps: int) -> NDAr
     ``gain`` is |H|² in each bin, and ``noise_variance`` is relative to the energy sent. The filter
     whitens the error that the linear equaliser leaves (Noune and Nix 2010, eq. 31).
     """
-    power = _finite("gain", gain, np.float32)
+    power = _batches.finite("gain", gain, np.float32)
     if (power < 0).any():
         raise ValueError("gain is |H|², so it must not be negative")
-    bins = in_range("number of bins in gain", power.shape[-1], 1, _MAX_BINS)
-    length = _count("taps", taps, 0, bins - 1) + 1
-    return _by_rows(
-        partial(_kernels.feedback_taps, length), gain=power, noise_variance=_noise(noise_variance)
+    bins = in_range("number of bins in gain", power.shape[-1], 1, _batches.MAX_BINS)
+    length = _batches.count("taps", taps, 0, bins - 1) + 1
+    return _batches.by_rows(
+        partial(_kernels.feedback_taps, length),
+        gain=power,
+        noise_variance=_batches.noise(noise_variance),
     )
 
 
@@ -155,18 +155,18 @@ def fde_weights(
     H* B times 1/S (``zf``), 1/(S + N) (``mmse``), 1/√S (``egc``) or 1 (``mrc``). N is one sample's
     ``noise_variance`` times ``samples_per_symbol``. A bin with no gain gets no weight.
     """
-    spectrum = _finite("response", response)
-    block = _block_of("response", spectrum, samples_per_symbol)
-    weights = _by_rows(
+    spectrum = _batches.finite("response", response)
+    block = _batches.block_of("response", spectrum, samples_per_symbol)
+    weights = _batches.by_rows(
         partial(_kernels.fde_weights, str(weight), block),
         response=spectrum,
-        noise_variance=_noise(noise_variance) * np.float32(samples_per_symbol),
+        noise_variance=_batches.noise(noise_variance) * np.float32(samples_per_symbol),
     )
     if feedback_taps is None:
         return weights
-    taps = _monic(feedback_taps)
+    taps = _batches.monic(feedback_taps)
     in_range("number of feedback_taps", taps.shape[-1], 1, block)
-    _cases(response=weights, feedback_taps=taps)
+    _batches.leading_shape(response=weights, feedback_taps=taps)
     matched = np.tile(np.fft.fft(taps, block), samples_per_symbol)
     return np.multiply(weights, matched, dtype=np.complex64)
 
@@ -175,92 +175,10 @@ def equalise(
     samples: ArrayLike, weights: ArrayLike, *, samples_per_symbol: int = 1
 ) -> NDArray[np.complex64]:
     """Filter cyclic blocks, each as long as ``weights``, and return one sample a symbol."""
-    received = _vectors("samples", samples)
-    bins = _finite("weights", weights)
-    _block_of("weights", bins, samples_per_symbol)
-    _whole_groups("samples", received, bins.shape[-1], "weights")
-    return _by_rows(partial(_kernels.equalise, samples_per_symbol), samples=received, weights=bins)
-
-
-def _constellation(modulation: str) -> Any:
-    return _kernels.Constellation(str(modulation))
-
-
-def _vectors(name: str, values: ArrayLike, dtype: DTypeLike = np.complex64) -> NDArray[Any]:
-    with np.errstate(over="ignore"):
-        return as_array(name, values, dtype, _ANY_DIMENSIONS)
-
-
-def _finite(name: str, values: ArrayLike, dtype: DTypeLike = np.complex64) -> NDArray[Any]:
-    array = _vectors(name, values, dtype)
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must hold no NaN or infinity")
-    return array
-
-
-def _monic(values: ArrayLike) -> NDArray[np.complex64]:
-    taps = _finite("feedback_taps", values)
-    in_range("number of feedback_taps", taps.shape[-1], 1, _kernels.max_feedback_taps + 1)
-    if (abs(taps[..., 0] - 1) > 1e-4).any():
-        raise ValueError("feedback_taps must start with 1: divide them by the first")
-    return taps
-
-
-def _one_per_row(name: str, values: ArrayLike, low: float, high: float) -> NDArray[np.float32]:
-    column = _vectors(name, np.expand_dims(values, -1), np.float64)
-    for extreme in (column.min(initial=high), column.max(initial=low)):
-        in_range(name, extreme, low, high)
-    return column.astype(np.float32)
-
-
-def _noise(noise_variance: ArrayLike) -> NDArray[np.float32]:
-    return _one_per_row("noise_variance", noise_variance, 0, 1e30)
-
-
-def _half_widths(values: ArrayLike) -> NDArray[np.float32]:
-    return _one_per_row("half_width", values, 1e-9, 1e9)
-
-
-def _count(name: str, value: int, low: int, high: int) -> int:
-    try:
-        return in_range(name, operator.index(value), low, high)
-    except TypeError:
-        raise ValueError(f"{name} ({value!r}) must be a whole number") from None
-
-
-def _whole_groups(name: str, array: NDArray[Any], size: int, unit: str) -> int:
-    groups, left = divmod(array.shape[-1], size)
-    if left:
-        raise ValueError(f"{name} has length {array.shape[-1]}: not a multiple of {size} {unit}")
-    return groups
-
-
-def _block_of(name: str, bins: NDArray[Any], samples_per_symbol: int) -> int:
-    in_range(f"number of bins in {name}", bins.shape[-1], 1, _MAX_BINS)
-    rate = _count("samples_per_symbol", samples_per_symbol, 1, 16)
-    return _whole_groups(name, bins, rate, "samples a symbol")
-
-
-def _cases(**arrays: NDArray[Any]) -> tuple[int, ...]:
-    try:
-        return np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} {array.shape[:-1]}" for name, array in arrays.items())
-        raise ValueError(f"the leading axes do not broadcast: {shapes}") from None
-
-
-def _by_rows(kernel: Callable[..., NDArray[Any]], **arrays: NDArray[Any]) -> NDArray[Any]:
-    """Call ``kernel(rows, *tables)``, where a table has a row for each case or one for all."""
-    cases = _cases(**arrays)
-    rows = math.prod(cases)
-    if rows == 0:
-        raise ValueError(f"there are no rows: the leading axes are {cases}")
-
-    def table(array: NDArray[Any]) -> NDArray[Any]:
-        width = array.shape[-1]
-        if math.prod(array.shape[:-1]) == 1:
-            return array.reshape(1, width)
-        return np.broadcast_to(array, (*cases, width)).reshape(rows, width)
-
-    flat = kernel(rows, *map(table, arrays.values()))
-    return flat.reshape(*cases, flat.size // rows)
+    received = _batches.vectors("samples", samples)
+    bins = _batches.finite("weights", weights)
+    _batches.block_of("weights", bins, samples_per_symbol)
+    _batches.whole_groups("samples", received, bins.shape[-1], "weights")
+    return _batches.by_rows(
+        partial(_kernels.equalise, samples_per_symbol), samples=received, weights=bins
+    )

@@ -10,9 +10,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _kernels
+from . import _batches, _kernels
 from ._checks import as_array, choose
-from .arrays import _count
 
 __all__ = ["CODES", "coded_bits", "decode", "encode"]
 
@@ -22,7 +21,7 @@ CODES: tuple[str, ...] = tuple(_kernels.code_names)
 
 def coded_bits(data_bits: int, code: str) -> int:
     """Return the length of a message of ``data_bits`` once it is encoded, its tail included."""
-    data_bits = _count("data_bits", data_bits, 0, _kernels.longest_message)
+    data_bits = _batches.count("data_bits", data_bits, 0, _kernels.longest_message)
     return int(_kernels.coded_bits(choose("code", code, CODES), data_bits))
 
 
@@ -63,7 +62,7 @@ def decode(
     with np.errstate(over="ignore"):
         soft = as_array("llrs", llrs, np.float32, (1, 2))
     code = choose("code", code, CODES)
-    iterations = _count("iterations", iterations, 1, _kernels.max_iterations)
+    iterations = _batches.count("iterations", iterations, 1, _kernels.max_iterations)
     size = _data_bits(soft.shape[-1], code)
     data: NDArray[np.uint8] = _kernels.decode(
         np.atleast_2d(soft), code, size, interleave, str(metric), iterations, stop_early

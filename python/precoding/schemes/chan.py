@@ -15,9 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _kernels
+from .. import _batches, _kernels
 from .._checks import as_array, in_range
-from ..arrays import _count
 from . import liavas
 
 __all__ = ["analytic_ber", "decode", "estimate_first_path", "precode", "receive_filter"]
@@ -145,8 +144,8 @@ def _best_points(parts: NDArray[Any], half_cell: float) -> tuple[NDArray[Any], N
 
 def _training(length: int, guard: int) -> Any:
     return _kernels.FirstPathTraining(
-        _count("training", length, 0, _kernels.max_training),
-        _count("guard", guard, 0, _kernels.max_feedback_taps),
+        _batches.count("training", length, 0, _kernels.max_training),
+        _batches.count("guard", guard, 0, _kernels.max_feedback_taps),
     )
 
 

@@ -12,18 +12,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _kernels
+from .. import _batches, _kernels
 from .._checks import in_range
-from ..arrays import (
-    _by_rows,
-    _count,
-    _finite,
-    _monic,
-    _noise,
-    _one_per_row,
-    _vectors,
-    _whole_groups,
-)
 
 __all__ = [
     "Filters",
@@ -72,14 +62,14 @@ def expected_channel(
     ``error_variance``, at a time whose correlation with the present is ``rho`` (section III-B).
     A design is robust if it takes this mean for the channel, and adds the sum to the noise.
     """
-    taps = _finite("estimate", estimate)
-    power = _finite("profile", profile, np.float32)
+    taps = _batches.finite("estimate", estimate)
+    power = _batches.finite("profile", profile, np.float32)
     if power.shape[-1] != taps.shape[-1] or (power < 0).any():
         raise ValueError(
             f"profile must hold a power of 0 or more for each of {taps.shape[-1]} taps"
         )
     in_range("rho", rho, -1, 1)
-    observed = power + _one_per_row("error_variance", error_variance, 0, 1e30)
+    observed = power + _batches.one_per_row("error_variance", error_variance, 0, 1e30)
     trust = np.float32(rho) * power / np.maximum(observed, np.finfo(np.float32).tiny)
     return trust * taps, np.sum(power * (1 - np.float32(rho) * trust), axis=-1)
 
@@ -99,11 +89,11 @@ def design(
     sent: for THP, divide by ``arrays.precoded_energy``.
     """
     channel, sizes = _problem(channel_taps, feedforward, delay, samples_per_symbol)
-    length = _count("feedback", feedback, 0, _kernels.max_feedback_taps) + 1
-    rows = _by_rows(
+    length = _batches.count("feedback", feedback, 0, _kernels.max_feedback_taps) + 1
+    rows = _batches.by_rows(
         partial(_kernels.design_fir, feedforward, length, *sizes),
         channel_taps=channel,
-        noise_variance=_noise(noise_variance),
+        noise_variance=_batches.noise(noise_variance),
     )
     taps = rows[..., :feedforward], rows[..., feedforward:-1]
     return Filters(*taps, delay, rows[..., -1].real, samples_per_symbol)
@@ -120,11 +110,11 @@ def refit(
 ) -> Filters:
     """Return the receiver's MMSE filter for the ``feedback_taps`` that the transmitter used."""
     channel, sizes = _problem(channel_taps, feedforward, delay, samples_per_symbol)
-    used = _monic(feedback_taps)
-    rows = _by_rows(
+    used = _batches.monic(feedback_taps)
+    rows = _batches.by_rows(
         partial(_kernels.refit_fir, feedforward, *sizes),
         channel_taps=channel,
-        noise_variance=_noise(noise_variance),
+        noise_variance=_batches.noise(noise_variance),
         feedback_taps=used,
     )
     return Filters(rows[..., :-1], used, delay, rows[..., -1].real, samples_per_symbol)
@@ -135,12 +125,12 @@ def feed_forward(samples: ArrayLike, filters: Filters) -> NDArray[np.complex64]:
 
     There is one output for each symbol period of ``samples``, which have silence on both sides.
     """
-    received = _vectors("samples", samples)
-    taps = _finite("feedforward_taps", filters.feedforward_taps)
+    received = _batches.vectors("samples", samples)
+    taps = _batches.finite("feedforward_taps", filters.feedforward_taps)
     in_range("number of feedforward_taps", taps.shape[-1], 1, _kernels.max_feedforward_taps)
-    delay = _count("delay", filters.delay, 0, 1 << 31)
-    step = _count("samples_per_symbol", filters.samples_per_symbol, 1, 16)
-    return _by_rows(
+    delay = _batches.count("delay", filters.delay, 0, 1 << 31)
+    step = _batches.count("samples_per_symbol", filters.samples_per_symbol, 1, 16)
+    return _batches.by_rows(
         partial(_kernels.feed_forward, delay, step), samples=received, feedforward_taps=taps
     )
 
@@ -158,14 +148,16 @@ def feed_back(
     It starts as if ``history`` (oldest first) had just been decided, and does so anew every
     ``block`` symbols, as ``arrays.precode`` does.
     """
-    filtered = _vectors("symbols", symbols)
+    filtered = _batches.vectors("symbols", symbols)
     if block is not None:
-        _whole_groups("symbols", filtered, _count("block", block, 1, 1 << 31), "symbols a block")
-    return _by_rows(
+        _batches.whole_groups(
+            "symbols", filtered, _batches.count("block", block, 1, 1 << 31), "symbols a block"
+        )
+    return _batches.by_rows(
         partial(_kernels.feed_back, str(modulation), block or max(filtered.shape[-1], 1)),
         symbols=filtered,
-        feedback_taps=_monic(feedback_taps),
-        history=_finite("history", history),
+        feedback_taps=_batches.monic(feedback_taps),
+        history=_batches.finite("history", history),
     )
 
 
@@ -181,8 +173,8 @@ def equalise(
 def _problem(
     channel_taps: ArrayLike, feedforward: int, delay: int, samples_per_symbol: int
 ) -> tuple[NDArray[np.complex64], tuple[int, int]]:
-    channel = _finite("channel_taps", channel_taps)
+    channel = _batches.finite("channel_taps", channel_taps)
     length = in_range("number of channel_taps", channel.shape[-1], 1, _MAX_CHANNEL_TAPS)
-    span = _count("feedforward", feedforward, 1, _kernels.max_feedforward_taps) + length - 1
-    step = _count("samples_per_symbol", samples_per_symbol, 1, 16)
-    return channel, (_count("delay", delay, 0, span - 1), step)
+    span = _batches.count("feedforward", feedforward, 1, _kernels.max_feedforward_taps) + length - 1
+    step = _batches.count("samples_per_symbol", samples_per_symbol, 1, 16)
+    return channel, (_batches.count("delay", delay, 0, span - 1), step)

@@ -15,9 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _kernels, arrays
+from .. import _batches, _kernels, arrays
 from .._checks import choose, in_range
-from ..arrays import _by_rows, _count, _finite, _noise, _one_per_row, _vectors, _whole_groups
 from .liavas import feed_back
 
 __all__ = [
@@ -65,7 +64,7 @@ class Layout:
         """Return the channel H on each of the user's subcarriers, from taps one sample apart."""
         from scipy import fft
 
-        taps = _finite("channel_taps", channel_taps)
+        taps = _batches.finite("channel_taps", channel_taps)
         in_range("number of channel_taps", taps.shape[-1], 1, self.fft_size)
         if self.half_shift:
             turn = np.exp(-1j * np.pi * np.arange(taps.shape[-1]) / self.fft_size)
@@ -75,7 +74,7 @@ class Layout:
 
     def _kernel(self) -> Any:
         def whole(name: str, value: int) -> int:
-            return _count(name, value, -(1 << 30), 1 << 30)
+            return _batches.count(name, value, -(1 << 30), 1 << 30)
 
         names = ("block", "fft_size", "first_subcarrier", "spacing")
         sizes = [whole(name, getattr(self, name)) for name in names]
@@ -87,7 +86,7 @@ class Layout:
         return np.cumsum([0, *(self.fft_size + np.resize(self.prefixes, blocks))])
 
     def _weights(self, weights: ArrayLike | None) -> NDArray[np.complex64]:
-        factors = _finite("weights", np.ones(self.block) if weights is None else weights)
+        factors = _batches.finite("weights", np.ones(self.block) if weights is None else weights)
         in_range("number of weights", factors.shape[-1], self.block, self.block)
         return factors
 
@@ -99,10 +98,12 @@ def map_subcarriers(
 
     ``weights`` has a factor for each subcarrier, such as the root of its power.
     """
-    data = _vectors("symbols", symbols)
-    length = layout._ends(_whole_groups("symbols", data, layout.block, "symbols a block"))[-1]
+    data = _batches.vectors("symbols", symbols)
+    length = layout._ends(_batches.whole_groups("symbols", data, layout.block, "symbols a block"))[
+        -1
+    ]
     kernel = partial(layout._kernel().modulate, layout.prefixes, length)
-    return _by_rows(kernel, symbols=data, weights=layout._weights(weights))
+    return _batches.by_rows(kernel, symbols=data, weights=layout._weights(weights))
 
 
 def demap_subcarriers(
@@ -113,7 +114,7 @@ def demap_subcarriers(
     ``weights`` equalise the subcarriers. The FFT's window opens ``advance`` of the way back into
     the prefix, from 0 to 1, which leaves room for a signal that comes early.
     """
-    received = _vectors("samples", samples)
+    received = _batches.vectors("samples", samples)
     length = received.shape[-1]
     ends = layout._ends(length // layout.fft_size + 1)
     blocks = int(np.searchsorted(ends, length))
@@ -123,7 +124,7 @@ def demap_subcarriers(
         )
     sizes = in_range("advance", advance, 0, 1), blocks * layout.block
     kernel = partial(layout._kernel().demodulate, layout.prefixes, *sizes)
-    return _by_rows(kernel, samples=received, weights=layout._weights(weights))
+    return _batches.by_rows(kernel, samples=received, weights=layout._weights(weights))
 
 
 def allocate_power(gain: ArrayLike, noise_variance: ArrayLike, power: str) -> NDArray[np.float32]:
@@ -133,11 +134,11 @@ def allocate_power(gain: ArrayLike, noise_variance: ArrayLike, power: str) -> ND
     ``waterfill`` for capacity. The level is found again whenever a subcarrier is switched off,
     without which eq. 22 would exceed its constraint.
     """
-    gains = _finite("gain", gain, np.float32)
+    gains = _batches.finite("gain", gain, np.float32)
     if (gains < 0).any():
         raise ValueError("gain is |H|², so it must not be negative")
     kernel = partial(_kernels.allocate_power, str(power))
-    return _by_rows(kernel, gain=gains, noise_variance=_noise(noise_variance))
+    return _batches.by_rows(kernel, gain=gains, noise_variance=_batches.noise(noise_variance))
 
 
 def predict_noise(
@@ -154,14 +155,16 @@ def predict_noise(
     gain; the result has none. The predictor's order grows from 0 in every ``block``, so it needs
     no known word.
     """
-    filtered = _vectors("symbols", symbols)
+    filtered = _batches.vectors("symbols", symbols)
     if block is not None:
-        _whole_groups("symbols", filtered, _count("block", block, 1, 1 << 31), "symbols a block")
-    return _by_rows(
+        _batches.whole_groups(
+            "symbols", filtered, _batches.count("block", block, 1, 1 << 31), "symbols a block"
+        )
+    return _batches.by_rows(
         partial(_kernels.predict_noise, str(modulation), block or max(filtered.shape[-1], 1)),
         symbols=filtered,
-        feedback_taps=_finite("feedback_taps", feedback_taps),
-        bias=_one_per_row("bias", bias, 0, 1),
+        feedback_taps=_batches.finite("feedback_taps", feedback_taps),
+        bias=_batches.one_per_row("bias", bias, 0, 1),
     )
 
 
@@ -201,17 +204,17 @@ def design(
     designs for that, and the receiver fits its weights to what the transmitter does.
     """
     equaliser = choose("equaliser", equaliser, EQUALISERS)
-    channel = known = _finite("response", response)
+    channel = known = _batches.finite("response", response)
     bins = in_range("number of bins in response", channel.shape[-1], 1, _MAX_BINS)
     if transmitter_response is not None:
-        known = _finite("transmitter_response", transmitter_response)
+        known = _batches.finite("transmitter_response", transmitter_response)
         in_range("number of bins in transmitter_response", known.shape[-1], bins, bins)
-    order = 0 if equaliser == "le" else _count("taps", taps, 0, bins - 1)
-    rows = _by_rows(
+    order = 0 if equaliser == "le" else _batches.count("taps", taps, 0, bins - 1)
+    rows = _batches.by_rows(
         partial(_kernels.design_scfdma, equaliser, str(power), str(weight), order),
         response=channel,
         transmitter_response=known,
-        noise_variance=_noise(noise_variance),
+        noise_variance=_batches.noise(noise_variance),
     )
     sent, weights, feedback = np.split(rows[..., :-2], [bins, 2 * bins], axis=-1)
     guard = order if equaliser in ("dfe", "thp") else 0
@@ -223,9 +226,9 @@ def transmit(
     symbols: ArrayLike, filters: Filters, layout: Layout, modulation: str
 ) -> NDArray[np.complex64]:
     """Return the samples for ``symbols``. A block takes ``layout.block − filters.guard``."""
-    data = _vectors("symbols", symbols)
+    data = _batches.vectors("symbols", symbols)
     size = in_range("block less guard", layout.block - filters.guard, 1, layout.block)
-    count = _whole_groups("symbols", data, size, "data symbols a block")
+    count = _batches.whole_groups("symbols", data, size, "data symbols a block")
     if filters.equaliser == "thp":
         half_width = arrays.half_width(modulation)
         data = arrays.precode(data, filters.feedback_taps, half_width, block=size)

@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _kernels, arrays
+from .. import _batches, _kernels, arrays
 from .._checks import choose
-from ..arrays import _by_rows, _count, _finite, _noise, _vectors, _whole_groups
 
 __all__ = ["WEIGHTS", "JointThpFde", "analytic_ber", "linear_weights"]
 
@@ -47,9 +46,10 @@ class JointThpFde:
         return self.block - self.dummy_symbols
 
     def _kernel(self) -> Any:
-        block = _count("block", self.block, 2, 4096)
+        block = _batches.count("block", self.block, 2, 4096)
         sizes = (
-            _count(name, getattr(self, name), 0, block - 1) for name in ("guard", "dummy_symbols")
+            _batches.count(name, getattr(self, name), 0, block - 1)
+            for name in ("guard", "dummy_symbols")
         )
         return _kernels.JointThpFde(str(self.modulation), block, *sizes)
 
@@ -57,9 +57,9 @@ class JointThpFde:
         self, symbols: ArrayLike, channel_taps: ArrayLike, noise_variance: ArrayLike
     ) -> NDArray[np.complex64]:
         """Return ``guard + block`` samples for every ``data_symbols`` symbols (eq. 10)."""
-        data = _vectors("symbols", symbols)
-        _whole_groups("symbols", data, self.data_symbols, "data symbols a block")
-        return _by_rows(
+        data = _batches.vectors("symbols", symbols)
+        _batches.whole_groups("symbols", data, self.data_symbols, "data symbols a block")
+        return _batches.by_rows(
             partial(self._kernel().precode, str(self.weight)),
             symbols=data,
             **_knowledge(channel_taps, noise_variance),
@@ -78,14 +78,16 @@ class JointThpFde:
         If the precoder was designed for another channel, ``transmitter_taps``, the equaliser is
         fitted to the feedback that it really used. The paper's receiver does not do that.
         """
-        received = _vectors("samples", samples)
-        _whole_groups("samples", received, self.guard + self.block, "samples a block")
+        received = _batches.vectors("samples", samples)
+        _batches.whole_groups("samples", received, self.guard + self.block, "samples a block")
         refits = transmitter_taps is not None
-        return _by_rows(
+        return _batches.by_rows(
             partial(self._kernel().equalise, str(self.weight), self._kernel() if refits else None),
             samples=received,
             **_knowledge(channel_taps, noise_variance),
-            transmitter_taps=_finite("transmitter_taps", transmitter_taps if refits else [1]),  # type: ignore[arg-type]
+            transmitter_taps=_batches.finite(
+                "transmitter_taps", [1] if transmitter_taps is None else transmitter_taps
+            ),
         )
 
     def error_variances(
@@ -100,15 +102,15 @@ class JointThpFde:
         return pivots / pivots[..., :1]
 
     def _design(self, channel_taps: ArrayLike, noise_variance: ArrayLike) -> NDArray[np.float32]:
-        return _by_rows(
+        return _batches.by_rows(
             partial(self._kernel().design, str(self.weight)),
             **_knowledge(channel_taps, noise_variance),
         )
 
 
 def _knowledge(channel_taps: ArrayLike, noise_variance: ArrayLike) -> dict[str, NDArray[Any]]:
-    taps = _finite("channel_taps", channel_taps)
-    return {"channel_taps": taps, "noise_variance": _noise(noise_variance)}
+    taps = _batches.finite("channel_taps", channel_taps)
+    return {"channel_taps": taps, "noise_variance": _batches.noise(noise_variance)}
 
 
 def linear_weights(
@@ -119,12 +121,12 @@ def linear_weights(
     They are eq. 8's, or zero forcing, scaled so that a symbol comes out with unit gain. The error
     is the noise and the residual interference together.
     """
-    taps = _finite("channel_taps", channel_taps)
-    response = np.fft.fft(taps, _count("block", block, taps.shape[-1], 1 << 20))
+    taps = _batches.finite("channel_taps", channel_taps)
+    response = np.fft.fft(taps, _batches.count("block", block, taps.shape[-1], 1 << 20))
     weights = arrays.fde_weights(response, noise_variance, weight)
     passed = (weights * response).real
     gain = np.maximum(passed.mean(axis=-1), 1e-30)
-    noise = _noise(noise_variance)[..., 0] * np.mean(np.abs(weights) ** 2, axis=-1)
+    noise = _batches.noise(noise_variance)[..., 0] * np.mean(np.abs(weights) ** 2, axis=-1)
     variance = (passed.var(axis=-1) + noise) / gain**2
     return (weights / gain[..., None]).astype(np.complex64), variance.astype(np.float32)
 

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _kernels
+from .. import _batches, _kernels
 from .._checks import choose
-from ..arrays import _by_rows, _constellation, _count, _one_per_row, _vectors, _whole_groups
 from .takeda import _knowledge
 
 __all__ = ["DESIGNS", "PreFde", "Precoded"]
@@ -53,9 +52,9 @@ class PreFde:
     guard: int = 16
 
     def __post_init__(self) -> None:
-        _constellation(self.modulation)
+        _batches.constellation(self.modulation)
         choose("design", self.design, DESIGNS)
-        _count("guard", self.guard, 0, _count("block", self.block, 2, 4096) - 1)
+        _batches.count("guard", self.guard, 0, _batches.count("block", self.block, 2, 4096) - 1)
 
     def precode(
         self, symbols: ArrayLike, channel_taps: ArrayLike, noise_variance: ArrayLike
@@ -64,10 +63,10 @@ class PreFde:
 
         Their mean energy is ``arrays.precoded_energy``, or 1 in the linear design.
         """
-        data = _vectors("symbols", symbols)
-        _whole_groups("symbols", data, self.block, "symbols a block")
+        data = _batches.vectors("symbols", symbols)
+        _batches.whole_groups("symbols", data, self.block, "symbols a block")
         kernel = _kernels.PreFde(self.block, self.guard).precode
-        rows = _by_rows(
+        rows = _batches.by_rows(
             partial(kernel, str(self.design), str(self.modulation)),
             symbols=data,
             **_knowledge(channel_taps, noise_variance),
@@ -76,9 +75,11 @@ class PreFde:
 
     def receive(self, samples: ArrayLike, gain: ArrayLike) -> NDArray[Any]:
         """Return the symbols before the modulo: drop each prefix, and divide by ``gain``."""
-        received = _vectors("samples", samples)
-        count = _whole_groups("samples", received, self.guard + self.block, "samples a block")
+        received = _batches.vectors("samples", samples)
+        count = _batches.whole_groups(
+            "samples", received, self.guard + self.block, "samples a block"
+        )
         cases = received.shape[:-1]
         blocks = received.reshape(*cases, count, self.guard + self.block)[..., self.guard :]
-        inverse = 1 / _one_per_row("gain", gain, 1e-30, 1e30)
+        inverse = 1 / _batches.one_per_row("gain", gain, 1e-30, 1e30)
         return blocks.reshape(*cases, count * self.block) * inverse
