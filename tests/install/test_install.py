@@ -86,7 +86,7 @@ def test_another_pybind11_stops_the_build_with_the_reason(tmp_path):
     (tmp_path / "pybind11Config.cmake").write_text(
         f"include({real}/pybind11Config.cmake)\nset(pybind11_VERSION 9.1.0)\n"
     )
-    configure = ("cmake", "-S", ROOT, "-B", tmp_path / "build")
+    configure = ("cmake", "-GNinja", "-S", ROOT, "-B", tmp_path / "build")
     status, printed = run(*configure, f"-Dpybind11_DIR={tmp_path}")
     assert status != 0
     assert re.search(
