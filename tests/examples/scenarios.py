@@ -4,6 +4,7 @@ Each gets a process of its own, because a window needs the main thread and its p
 """
 
 import importlib
+import os
 import re
 import sys
 from pathlib import Path
@@ -129,3 +130,6 @@ if __name__ == "__main__":
     path = Path(sys.argv[1])
     sys.path.append(str(path.parent))
     SCENARIOS[path.stem](Window(importlib.import_module(path.stem)))
+    # GRC's function probes never stop, and would touch the window while Python's exit deletes it.
+    sys.stdout.flush()
+    os._exit(0)
