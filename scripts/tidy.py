@@ -6,7 +6,7 @@ translation unit, and their file-local names must differ. Programs are checked a
 
 import json
 import os
-import re
+import shlex
 import subprocess
 import sys
 from collections import defaultdict
@@ -18,11 +18,11 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def compiler_flags(build: Path) -> list[str]:
     """Return every include path and definition that the build uses."""
-    commands = " ".join(
-        entry["command"] for entry in json.loads((build / "compile_commands.json").read_text())
+    entries = json.loads((build / "compile_commands.json").read_text())
+    words = shlex.split(
+        " ".join(entry["command"] for entry in entries).replace("-isystem ", "-isystem")
     )
-    found = re.findall(r" (-[ID]\S+|-isystem \S+)", commands)
-    flags = [flag.replace(" ", "") for flag in dict.fromkeys(found)]
+    flags = dict.fromkeys(word for word in words if word.startswith(("-I", "-D", "-isystem")))
     # Every vector target is compiled from the same lines, so one is enough.
     return [*flags, "-std=c++20", "-Wall", "-Wextra", "-DHWY_COMPILE_ONLY_STATIC"]
 
