@@ -55,7 +55,15 @@ def test_two_transceivers_carry_packets_both_ways_with_thp(graph, duplex):
         assert end.flush(PATIENCE)
         assert end.receive(0) is None
         assert end.status()["packets_sent"] == 40
-        assert end.status()["bursts_precoded"] > 0
+
+    # On a slow machine those can all leave before a report is back.
+    def precodes(end, peer):
+        assert end.send(bytes(4000), PATIENCE)
+        assert peer.receive(PATIENCE) == bytes(4000)
+        return end.status()["bursts_precoded"] > 0
+
+    wait_until(lambda: precodes(*ends))
+    wait_until(lambda: precodes(*reversed(ends)))
 
 
 @pytest.mark.field_fault("a message of the wrong type kills the block's thread")
