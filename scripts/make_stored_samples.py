@@ -4,6 +4,7 @@ Run it once for a new version, as ``scripts/exec python scripts/make_stored_samp
 The files of a released version must never be made again: they prove that old files still open.
 """
 
+import itertools
 import json
 import subprocess
 import sys
@@ -11,10 +12,17 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from gnuradio.precoding import channels
+from gnuradio.precoding import channels, codes
 
 TEXT = b"Precoded for one echo, and stored so that every later release must read it.\n"
 ECHO = [0.74, 0.67j]
+SCHEMES = {
+    "thp-fde": "64qam",
+    "thp-pre-fde": "16qam",
+    "scfdma": "qpsk",
+    "dp-qpsk": "qpsk",
+    "thp": "16qam",
+}
 
 
 def command(*arguments: object) -> None:
@@ -44,10 +52,31 @@ def main(folder: Path, scratch: Path) -> None:
     del metadata["global"]["core:sha512"]
     metadata["global"] |= {"core:datatype": "ci8", "precoding:packets": 2}
     (folder / "bursts.sigmf-meta").write_text(json.dumps(metadata, indent=2) + "\n")
-    np.rint(90 * samples.view(np.float32)).astype(np.int8).tofile(folder / "bursts.sigmf-data")
+    store(samples, folder / "bursts.sigmf-data")
+
+
+def store(samples: np.ndarray, path: Path) -> None:
+    """Write samples as ci8."""
+    np.rint(90 * samples.view(np.float32)).astype(np.int8).tofile(path)
+
+
+def record_every_scheme(folder: Path, scratch: Path) -> None:
+    """Record a plain and a precoded burst of each scheme, with every code between them."""
+    burst, report, bursts = scratch / "burst.cf32", scratch / "report.json", []
+    # Starting here gives the partition precoder, which has the least margin, a strong code.
+    next_code = itertools.islice(itertools.cycle(codes.CODES), 1, None)
+    for scheme, modulation in SCHEMES.items():
+        for knowledge in ([], ["--csi", report]):
+            form = ["--scheme", scheme, "--modulation", modulation, "--code", next(next_code)]
+            command("tx", burst, "--send", scratch / "text", *form, *knowledge)
+            bursts.append(heard(burst))
+            bursts[-1].tofile(burst)
+            command("rx", burst, "--csi-out", report)
+    store(np.concatenate(bursts), folder / "every-scheme.ci8")
 
 
 if __name__ == "__main__":
     Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as name:
         main(Path(sys.argv[1]), Path(name))
+        record_every_scheme(Path(sys.argv[1]), Path(name))

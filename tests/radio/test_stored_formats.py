@@ -15,6 +15,12 @@ def test_a_recording_of_version_1_decodes(in_process, tmp_path):
     assert (tmp_path / "copy").read_bytes() == 2 * TEXT
 
 
+def test_every_scheme_and_code_of_version_1_decodes(in_process, tmp_path):
+    facts = in_process("rx", VERSION_1 / "every-scheme.ci8", "--receive", "copy").facts
+    assert (facts["bursts"], facts["bursts_precoded"]) == (10, 5)
+    assert (tmp_path / "copy").read_bytes() == 10 * TEXT
+
+
 def test_a_report_of_version_1_precodes(in_process):
     report = Report.load(VERSION_1 / "report.json")
     np.testing.assert_allclose(report.feedback_taps[:2], [1, 0.89j], atol=0.05)
