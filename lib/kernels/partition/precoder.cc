@@ -31,63 +31,84 @@ static_assert(state::widest % lanes == 0 && max_feedback_taps % state::widest ==
 HWY_INLINE number constant(float value) { return hn::Set(one_lane{}, value); }
 
 struct candidate {
-    point sent;
-    number miss; ///< from the cell's centre, along the worse axis
+    point sent;  ///< for a centre that is above the echoes and to their right
+    number miss; ///< twice the distance that is left to the centre, along the worse axis
 };
 
-/// Aim at the nearest cell of the lattice that has one centred at `centre`, in units of its
-/// periods.
-HWY_INLINE candidate aim(point echoes, sample centre, float half_cell)
+/// Aim at a centre that is (a, b) away, given as a + b and a - b. The square root is the slowest
+/// step, so it waits for as little as it can, and little waits for it.
+HWY_INLINE candidate aim(number sum, number difference)
 {
-    const auto offset = [](number from, float to, float period) HWY_ATTR {
-        const number periods = hn::NegMulAdd(from, constant(1 / period), constant(to));
-        return hn::Mul(hn::Sub(periods, hn::Round(periods)), constant(period));
-    };
-    const number dx = offset(echoes.re, centre.real(), 4 * half_cell);
-    const number dy = offset(echoes.im, centre.imag(), 8 * half_cell);
-    const number a = hn::Abs(dx);
-    const number b = hn::Abs(dy);
-    const number d = hn::Min(hn::Max(hn::Sub(a, b), constant(-1)), constant(1));
-    const number s = hn::Sqrt(hn::NegMulAdd(d, d, constant(2)));
+    const number one = constant(1);
+    const number s = hn::Sqrt(hn::Max(hn::NegMulAdd(difference, difference, constant(2)), one));
+    const number d = hn::Min(hn::Max(difference, constant(-1)), one);
     const number half_d = hn::Mul(d, constant(0.5F));
-    const number x = hn::MulAdd(s, constant(0.5F), half_d);
-    const number y = hn::MulSub(s, constant(0.5F), half_d);
-    return { { hn::CopySignToAbs(x, dx), hn::CopySignToAbs(y, dy) },
-             hn::Max(hn::AbsDiff(a, x), hn::AbsDiff(b, y)) };
+    return { { hn::MulAdd(s, constant(0.5F), half_d), hn::MulSub(s, constant(0.5F), half_d) },
+             hn::AbsDiff(hn::Add(sum, hn::AbsDiff(difference, d)), s) };
 }
 
 HWY_INLINE point best_point(point echoes, unsigned phase, float half_cell)
 {
-    // The centre of each phase's cell in the first column.
+    // The centre of each phase's cell in the first column, in units of its lattice's periods.
     static constexpr std::array<float, 4> heights{ 0.125F, 0.625F, 0.375F, 0.875F };
-    const candidate first = aim(echoes, { 0.25F, heights[phase] }, half_cell);
-    const candidate second = aim(echoes, { 0.75F, heights[phase] - 0.5F }, half_cell);
+    const auto offset = [](number from, float to, float period) HWY_ATTR {
+        const number periods = hn::NegMulAdd(from, constant(1 / period), constant(to));
+        return hn::Mul(hn::Sub(periods, hn::Round(periods)), constant(period));
+    };
+    const number dx = offset(echoes.re, 0.25F, 4 * half_cell);
+    const number dy = offset(echoes.im, heights[phase], 8 * half_cell);
+    const number sum = hn::Add(hn::Abs(dx), hn::Abs(dy));
+    const number difference = hn::Sub(hn::Abs(dx), hn::Abs(dy));
+    const candidate first = aim(sum, difference);
+    // The other lattice is half a period off along both axes, so its nearest centre lies the
+    // opposite way, (2 half_cell - a, 4 half_cell - b) away.
+    const candidate second =
+        aim(hn::Sub(constant(6 * half_cell), sum), hn::Sub(constant(-2 * half_cell), difference));
     const auto better = hn::Lt(second.miss, first.miss);
-    return { hn::IfThenElse(better, second.sent.re, first.sent.re),
-             hn::IfThenElse(better, second.sent.im, first.sent.im) };
+    const auto pick = [&](number towards, number away, number way) HWY_ATTR {
+        return hn::IfThenElse(
+            better, hn::CopySignToAbs(away, hn::Neg(way)), hn::CopySignToAbs(towards, way));
+    };
+    return { pick(first.sent.re, second.sent.re, dx), pick(first.sent.im, second.sent.im, dy) };
+}
+
+/// Add to each lane of `sum` one echo, from the one that is `delay` old towards the newer.
+template <class D>
+HWY_INLINE complexes<D>
+add_echoes(const state& s, std::size_t now, std::size_t delay, complexes<D> sum)
+{
+    const D d;
+    const std::size_t tap = state::memory - delay;
+    return times_plus<D>(
+        { hn::LoadU(d, &s.taps_re[tap]), hn::LoadU(d, &s.taps_im[tap]) },
+        { hn::LoadU(d, &s.sent_re[now - delay]), hn::LoadU(d, &s.sent_im[now - delay]) },
+        sum);
+}
+
+template <class D>
+HWY_INLINE sample far_echoes(D d, const state& s, std::size_t now)
+{
+    auto sum = broadcast(d, 0);
+    for (std::size_t done = state::near; done < s.order; done += hn::Lanes(d)) {
+        sum = add_echoes(s, now, done + hn::Lanes(d), sum);
+    }
+    return total(sum);
 }
 
 /// The echoes of all but the newest symbol, which is the only one that the recursion waits for.
 HWY_INLINE point older_echoes(const state& s, std::size_t now)
 {
-    const auto add_echo = [&](auto d, std::size_t delay, auto sum) HWY_ATTR {
-        const std::size_t tap = state::memory - delay;
-        using values = complexes<decltype(d)>;
-        return times_plus(
-            values{ hn::LoadU(d, &s.taps_re[tap]), hn::LoadU(d, &s.taps_im[tap]) },
-            values{ hn::LoadU(d, &s.sent_re[now - delay]), hn::LoadU(d, &s.sent_im[now - delay]) },
-            sum);
-    };
+    // Intel's cores close a port while 512-bit work is in flight, which slows the search. Only a
+    // long channel gains more than that from the width.
+    constexpr std::size_t long_channel = 48;
     point sum = broadcast(one_lane{}, 0);
-    if (s.order > state::near) {
-        auto far = broadcast(all_lanes{}, 0);
-        for (std::size_t done = state::near; done < s.order; done += lanes) {
-            far = add_echo(all_lanes{}, done + lanes, far);
-        }
-        sum = broadcast(one_lane{}, total(far));
+    if (s.order > long_channel) {
+        sum = broadcast(one_lane{}, far_echoes(all_lanes{}, s, now));
+    } else if (s.order > state::near) {
+        sum = broadcast(one_lane{}, far_echoes(hn::CappedTag<float, 8>{}, s, now));
     }
-    for (std::size_t delay = std::min(s.order, state::near); delay > 1; --delay) {
-        sum = add_echo(one_lane{}, delay, sum);
+    for (std::size_t delay = state::near; delay > 1; --delay) {
+        sum = add_echoes(s, now, delay, sum);
     }
     return sum;
 }
