@@ -30,6 +30,9 @@ static_assert(state::widest % lanes == 0 && max_feedback_taps % state::widest ==
 
 HWY_INLINE number constant(float value) { return hn::Set(one_lane{}, value); }
 
+/// Two floats that are not both negative are in the order of their bits, which compare sooner.
+HWY_INLINE auto bits_of(number value) { return hn::BitCast(hn::RebindToSigned<one_lane>{}, value); }
+
 struct candidate {
     point sent;  ///< for a centre that is above the echoes and to their right
     number miss; ///< twice the distance that is left to the centre, along the worse axis
@@ -40,23 +43,35 @@ struct candidate {
 HWY_INLINE candidate aim(number sum, number difference)
 {
     const number one = constant(1);
-    const number s = hn::Sqrt(hn::Max(hn::NegMulAdd(difference, difference, constant(2)), one));
+    const number square = hn::NegMulAdd(difference, difference, constant(2));
+    const number s = hn::Sqrt(hn::BitCast(one_lane{}, hn::Max(bits_of(square), bits_of(one))));
     const number d = hn::Min(hn::Max(difference, constant(-1)), one);
     const number half_d = hn::Mul(d, constant(0.5F));
     return { { hn::MulAdd(s, constant(0.5F), half_d), hn::MulSub(s, constant(0.5F), half_d) },
              hn::AbsDiff(hn::Add(sum, hn::AbsDiff(difference, d)), s) };
 }
 
-HWY_INLINE point best_point(point echoes, unsigned phase, float half_cell)
+/// The centre of one of the cells that stand for `phase`.
+HWY_INLINE point centre_of(unsigned phase, float half_cell)
 {
-    // The centre of each phase's cell in the first column, in units of its lattice's periods.
-    static constexpr std::array<float, 4> heights{ 0.125F, 0.625F, 0.375F, 0.875F };
-    const auto offset = [](number from, float to, float period) HWY_ATTR {
-        const number periods = hn::NegMulAdd(from, constant(1 / period), constant(to));
-        return hn::Mul(hn::Sub(periods, hn::Round(periods)), constant(period));
-    };
-    const number dx = offset(echoes.re, 0.25F, 4 * half_cell);
-    const number dy = offset(echoes.im, heights[phase], 8 * half_cell);
+    static constexpr std::array<float, 4> heights{ 1, 5, 3, 7 };
+    return { constant(half_cell), constant(heights[phase] * half_cell) };
+}
+
+/// The step from `from` to the nearest multiple of `period`.
+HWY_INLINE number step_to_lattice(number from, float period)
+{
+    // A float of this size has no fraction, so adding it rounds, and sooner than Round() does.
+    const number whole = constant(0x1.8p23F);
+    const number periods = hn::Sub(hn::MulAdd(from, constant(1 / period), whole), whole);
+    return hn::MulSub(periods, constant(period), from);
+}
+
+/// The best symbol, for echoes that are measured from centre_of() its phase.
+HWY_INLINE point best_point(point echoes, float half_cell)
+{
+    const number dx = step_to_lattice(echoes.re, 4 * half_cell);
+    const number dy = step_to_lattice(echoes.im, 8 * half_cell);
     const number sum = hn::Add(hn::Abs(dx), hn::Abs(dy));
     const number difference = hn::Sub(hn::Abs(dx), hn::Abs(dy));
     const candidate first = aim(sum, difference);
@@ -64,7 +79,8 @@ HWY_INLINE point best_point(point echoes, unsigned phase, float half_cell)
     // opposite way, (2 half_cell - a, 4 half_cell - b) away.
     const candidate second =
         aim(hn::Sub(constant(6 * half_cell), sum), hn::Sub(constant(-2 * half_cell), difference));
-    const auto better = hn::Lt(second.miss, first.miss);
+    const auto better =
+        hn::RebindMask(one_lane{}, hn::Lt(bits_of(second.miss), bits_of(first.miss)));
     const auto pick = [&](number towards, number away, number way) HWY_ATTR {
         return hn::IfThenElse(
             better, hn::CopySignToAbs(away, hn::Neg(way)), hn::CopySignToAbs(towards, way));
@@ -129,11 +145,14 @@ void precode_partitioned(state& s, samples_in symbols, samples_out out)
         const unsigned data =
             phase_of(std::signbit(symbols[k].real()), std::signbit(symbols[k].imag()));
         eighths = ((eighths & kept) + 2 * data + extra) % 8;
-        point echoes = times_plus(first_echo, sent, older_echoes(s, now));
+        point older = older_echoes(s, now);
+        point newest_tap = first_echo;
         if (eighths % 2 == 1) {
-            echoes = times(echoes, broadcast(d, std::conj(eighth_turn)));
+            older = times(older, broadcast(d, std::conj(eighth_turn)));
+            newest_tap = times(newest_tap, broadcast(d, std::conj(eighth_turn)));
         }
-        sent = best_point(echoes, eighths / 2, half_cell);
+        older = subtract(older, centre_of(eighths / 2, half_cell));
+        sent = best_point(times_plus(newest_tap, sent, older), half_cell);
         if (eighths % 2 == 1) {
             sent = times(sent, broadcast(d, eighth_turn));
         }
