@@ -111,17 +111,23 @@ HWY_INLINE sample far_echoes(D d, const state& s, std::size_t now)
     return total(sum);
 }
 
+/// Intel's cores close a port while 512-bit work is in flight, which slows the search. Only a long
+/// channel gains more than that from the width.
+HWY_INLINE sample far_echoes(const state& s, std::size_t now)
+{
+    constexpr std::size_t long_channel = 48;
+    if (s.order > long_channel) {
+        return far_echoes(all_lanes{}, s, now);
+    }
+    return far_echoes(hn::CappedTag<float, 8>{}, s, now);
+}
+
 /// The echoes of all but the newest symbol, which is the only one that the recursion waits for.
 HWY_INLINE point older_echoes(const state& s, std::size_t now)
 {
-    // Intel's cores close a port while 512-bit work is in flight, which slows the search. Only a
-    // long channel gains more than that from the width.
-    constexpr std::size_t long_channel = 48;
     point sum = broadcast(one_lane{}, 0);
-    if (s.order > long_channel) {
-        sum = broadcast(one_lane{}, far_echoes(all_lanes{}, s, now));
-    } else if (s.order > state::near) {
-        sum = broadcast(one_lane{}, far_echoes(hn::CappedTag<float, 8>{}, s, now));
+    if (s.order > state::near) {
+        sum = broadcast(one_lane{}, far_echoes(s, now));
     }
     for (std::size_t delay = state::near; delay > 1; --delay) {
         sum = add_echoes(s, now, delay, sum);
