@@ -17,7 +17,7 @@ parameters:
   dtype: string
   default: known-word
   options: [known-word, cyclic-prefix]
-  option_labels: [Known word, Cyclic prefix]
+  option_labels: [Unique word, Cyclic prefix]
 - id: training_period
   label: Blocks between trainings (0 = none)
   dtype: int
@@ -49,9 +49,9 @@ templates:
 documentation: |-
   Cuts symbols into guarded blocks, and inserts the training that the Channel Estimator reads.
 
-  A known word ends each block, after block - guard data symbols. A cyclic prefix goes before a whole block of them. THP needs the known word.
+  A unique word ends each block, after block - guard data symbols. A cyclic prefix goes before a whole block of them. THP needs the unique word.
 
-  A frame is the known word, two training blocks and the data blocks. Its first sample has a frame_start tag. Zeros fill the last block of a stream.
+  A frame is the unique word, two training blocks and the data blocks. Its first sample has a frame_start tag. Zeros fill the last block of a stream.
 
   With no training, the output can go straight to an FDE Equaliser that is given the channel.
 

@@ -17,7 +17,7 @@ parameters:
   dtype: string
   default: known-word
   options: [known-word, cyclic-prefix]
-  option_labels: [Known word, Cyclic prefix]
+  option_labels: [Unique word, Cyclic prefix]
 - id: training_period
   label: Blocks between trainings
   dtype: int

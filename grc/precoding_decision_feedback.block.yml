@@ -24,7 +24,7 @@ parameters:
   default: '0'
   hide: ${ 'none' if guard else 'part' }
 - id: known_word
-  label: Own known word
+  label: Own unique word
   dtype: complex_vector
   default: '[]'
   hide: part
@@ -65,7 +65,7 @@ templates:
 documentation: |-
   The feedback half of a DFE: z[k] = y[k] - b[1] d[k-1] - b[2] d[k-2] - ..., where d is the point nearest to z. Feedback taps is b, and starts with 1. Follow it with a Modulo Receiver whose modulo is off.
 
-  With a block of 0 the stream is endless, as after a Feedforward Filter. Otherwise the recursion starts anew every block - guard symbols, from the known word. After an FDE Equaliser, use its block and guard. After an SC-FDMA Demapper, whose guard is zeros, use its block less its guard, and no guard.
+  With a block of 0 the stream is endless, as after a Feedforward Filter. Otherwise the recursion starts anew every block - guard symbols, from the unique word. After an FDE Equaliser, use its block and guard. After an SC-FDMA Demapper, whose guard is zeros, use its block less its guard, and no guard.
 
   A message changes the filter at the next block, and a feedback_taps tag at that sample.
 

@@ -55,7 +55,7 @@ templates:
   - set_bias(${bias})
 
 documentation: |-
-  Follows a linear equaliser, and takes from each symbol the error that earlier decisions predict. It gains what decision feedback does. Its order grows from 0 in each block, so it needs no known word.
+  Follows a linear equaliser, and takes from each symbol the error that earlier decisions predict. It gains what decision feedback does. Its order grows from 0 in each block, so it needs no unique word.
 
   Feedback taps is the prediction-error filter, which starts with 1 and is minimum phase. Bias is 1 less the linear equaliser's gain. gnuradio.precoding.schemes.noune.design() gives both for the equaliser np. New values can come as tags or messages with the keys feedback_taps and bias.
 

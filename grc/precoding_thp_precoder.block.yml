@@ -24,7 +24,7 @@ parameters:
   default: '0'
   hide: ${ 'none' if block or guard else 'part' }
 - id: known_word
-  label: Own known word
+  label: Own unique word
   dtype: complex_vector
   default: '[]'
   hide: part
@@ -66,7 +66,7 @@ templates:
 documentation: |-
   Tomlinson-Harashima precoding: x[k] = mod(s[k] - b[1] x[k-1] - b[2] x[k-2] - ...). Feedback taps is b, and starts with 1. It must be real for PAM.
 
-  With a block of 0 the stream is endless. Otherwise the recursion starts anew every block - guard symbols, as if the known word had just been sent. Put a Block Framer with the same block and guard after it, which inserts that word.
+  With a block of 0 the stream is endless. Otherwise the recursion starts anew every block - guard symbols, as if the unique word had just been sent. Put a Block Framer with the same block and guard after it, which inserts that word.
 
   A report from the Channel Estimator changes the filter at the next block. A feedback_taps tag changes it at that sample. The first sample that used a filter gets a feedback_taps tag, which the FDE Equaliser follows.
 

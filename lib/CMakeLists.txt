@@ -1,5 +1,5 @@
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernels/*.cc)
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB_RECURSE block_sources CONFIGURE_DEPENDS blocks/*.cc)
 
 add_library(precoding-kernels OBJECT ${kernel_sources})
 target_include_directories(precoding-kernels PUBLIC

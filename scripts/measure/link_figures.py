@@ -25,10 +25,10 @@ from typing import Any
 from unittest import mock
 
 from gnuradio.precoding import channels
-from gnuradio.precoding.link._node import Node
 from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
-from gnuradio.precoding.link._simulation import Scenario, Simulation, random_packets
-from gnuradio.precoding.link._thresholds import bits_per_symbol
+from gnuradio.precoding.link.adaptation._thresholds import bits_per_symbol
+from gnuradio.precoding.link.mac._node import Node
+from gnuradio.precoding.sim._simulation import Scenario, Simulation, random_packets
 
 UNCODED = "--modulation 16qam --code none --no-arq --packet-bytes 1000"
 DOPPLERS = (0, 1e-7, 3e-7, 1e-6, 2e-6, 4e-6, 7e-6, 1e-5, 2e-5)

@@ -8,11 +8,11 @@ import statistics
 
 from gnuradio import gr
 from gnuradio.precoding import channels
-from gnuradio.precoding.link._air import Path, running
-from gnuradio.precoding.link._messages import Burst
 from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
-from gnuradio.precoding.link._simulation import Scenario
-from gnuradio.precoding.link._thresholds import REFERENCE_BITS
+from gnuradio.precoding.link.adaptation._thresholds import REFERENCE_BITS
+from gnuradio.precoding.link.mac._messages import Burst
+from gnuradio.precoding.sim._air import Path, running
+from gnuradio.precoding.sim._simulation import Scenario
 
 CHANNELS = 3
 PACKETS = 4

@@ -7,8 +7,8 @@ import dataclasses
 import random
 from collections import Counter
 
-from gnuradio.precoding.link._frames import MAX_BYTES, Frame
 from gnuradio.precoding.link._settings import MOST_BYTES, MOST_PACKET_BYTES, MOST_PACKETS
+from gnuradio.precoding.link.mac._frames import MAX_BYTES, Frame
 from link.pair import Pair, arrival_of, packets
 
 

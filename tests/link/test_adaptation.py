@@ -2,10 +2,10 @@ import dataclasses
 
 import numpy as np
 import pytest
-from gnuradio.precoding.link._frames import Flag, Frame, Receipt
-from gnuradio.precoding.link._messages import Burst
-from gnuradio.precoding.link._observer import Observer
-from gnuradio.precoding.link._thresholds import threshold_db
+from gnuradio.precoding.link.adaptation._observer import Observer
+from gnuradio.precoding.link.adaptation._thresholds import threshold_db
+from gnuradio.precoding.link.mac._frames import Flag, Frame, Receipt
+from gnuradio.precoding.link.mac._messages import Burst
 from link.pair import Pair, arrival_of, packets
 
 

@@ -1,8 +1,8 @@
 import math
 
 import pytest
-from gnuradio.precoding.link._arq import Inbox
-from gnuradio.precoding.link._frames import Feedback, Flag, Frame, Receipt
+from gnuradio.precoding.link.mac._arq import Inbox
+from gnuradio.precoding.link.mac._frames import Feedback, Flag, Frame, Receipt
 from hypothesis import given
 from hypothesis import strategies as st
 from link.fuzz import fuzz

@@ -8,7 +8,7 @@ import pytest
 from gnuradio.precoding import channels
 from gnuradio.precoding.cli._status import StatusLine
 from gnuradio.precoding.link._settings import LinkSettings
-from gnuradio.precoding.link._simulation import Scenario, Simulation, random_packets
+from gnuradio.precoding.sim._simulation import Scenario, Simulation, random_packets
 from scipy.special import erfc
 
 UNCODED = {"modulation": "16qam", "code": "none", "arq": False}

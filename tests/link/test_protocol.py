@@ -3,10 +3,10 @@ import gc
 import sys
 
 import pytest
-from gnuradio.precoding.link import _arq
-from gnuradio.precoding.link._frames import Frame
-from gnuradio.precoding.link._node import Node
 from gnuradio.precoding.link._settings import LinkSettings
+from gnuradio.precoding.link.mac import _arq
+from gnuradio.precoding.link.mac._frames import Frame
+from gnuradio.precoding.link.mac._node import Node
 from hypothesis import given
 from hypothesis import strategies as st
 from link.pair import Pair, arrival_of, packets

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from gnuradio.precoding import channels
 from gnuradio.precoding.cli._link import serve
-from gnuradio.precoding.link._air import running
-from gnuradio.precoding.link._loopback import joined_transceivers
-from gnuradio.precoding.link._simulation import Scenario
-from gnuradio.precoding.link._ways import StreamWay, UdpWay
+from gnuradio.precoding.sim._air import running
+from gnuradio.precoding.sim._loopback import joined_transceivers
+from gnuradio.precoding.sim._simulation import Scenario
+from gnuradio.precoding.transport._transports import StreamWay, UdpWay
 
 
 def joined(esn0=25, **options):

@@ -2,12 +2,12 @@
 // The kernels that work on blocks in the frequency domain.
 #include "trial.h"
 
-#include "kernels/matched_fde.h"
-#include "kernels/scfdma.h"
-#include "kernels/scfdma_design.h"
-#include "kernels/takeda/joint_thp_fde.h"
-#include "kernels/takeda/pre_fde.h"
-#include "kernels/training.h"
+#include "kernels/equalise/matched_fde.h"
+#include "kernels/estimate/training.h"
+#include "kernels/precode/joint_thp_fde.h"
+#include "kernels/precode/pre_fde.h"
+#include "kernels/precode/scfdma.h"
+#include "kernels/precode/scfdma_design.h"
 
 namespace native {
 namespace {

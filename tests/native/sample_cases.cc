@@ -2,10 +2,10 @@
 // The kernels that work on samples: the channel, the rate converter and the whole modem.
 #include "trial.h"
 
-#include "kernels/burst/demodulator.h"
-#include "kernels/burst/modulator.h"
+#include "kernels/burst/rx/demodulator.h"
+#include "kernels/burst/tx/modulator.h"
 #include "kernels/channel/channel.h"
-#include "kernels/rate_converter.h"
+#include "kernels/dsp/rate_converter.h"
 
 #include <algorithm>
 

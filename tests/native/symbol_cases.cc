@@ -2,12 +2,12 @@
 // The kernels that work on symbols and bits.
 #include "trial.h"
 
-#include "kernels/codec.h"
-#include "kernels/dfe.h"
-#include "kernels/fir_design.h"
-#include "kernels/partition/decoder.h"
-#include "kernels/partition/precoder.h"
-#include "kernels/thp.h"
+#include "kernels/equalise/dfe.h"
+#include "kernels/equalise/fir_design.h"
+#include "kernels/fec/codec.h"
+#include "kernels/precode/partition_decoder.h"
+#include "kernels/precode/partition_precoder.h"
+#include "kernels/precode/thp.h"
 
 namespace native {
 namespace {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "trial.h"
 
-#include "kernels/constellation.h"
-#include "kernels/fft.h"
-#include "kernels/vector_path.h"
+#include "kernels/base/vector_path.h"
+#include "kernels/dsp/fft.h"
+#include "kernels/fec/constellation.h"
 
 #include <algorithm>
 #include <cstdio>

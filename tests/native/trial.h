@@ -3,7 +3,7 @@
 // Each case runs on every vector path, and must give what the scalar path gives.
 #pragma once
 
-#include "kernels/types.h"
+#include "kernels/base/types.h"
 
 #include <functional>
 #include <random>

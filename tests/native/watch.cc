@@ -2,7 +2,7 @@
 // These definitions come before glibc's for every library in the process, FFTW and VOLK included.
 #include "trial.h"
 
-#include "kernels/fft.h"
+#include "kernels/dsp/fft.h"
 
 #include <dlfcn.h>
 

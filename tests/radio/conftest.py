@@ -4,7 +4,7 @@ import sys
 
 import pytest
 from gnuradio.precoding.cli import _parser
-from gnuradio.precoding.link._radio_soapy import SIMULATED_FOLDER
+from gnuradio.precoding.radio._soapy import SIMULATED_FOLDER
 
 
 @pytest.fixture

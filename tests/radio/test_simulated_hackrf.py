@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from burst.modem import wait_until
 from gnuradio import gr, soapy
-from gnuradio.precoding.link._radio_soapy import SIMULATED_FOLDER
+from gnuradio.precoding.radio._soapy import SIMULATED_FOLDER
 
 BUFFER = 131072
 SLOW = "--frequency", "2.45G", "--sample-rate", "2M", "--symbol-rate", "500k"

@@ -19,8 +19,8 @@ public:
     /// \param modulation what is decided. The ports are complex for PAM too.
     /// \param feedback_taps the monic filter b, its leading 1 included
     /// \param block 0 for one endless stream. Otherwise the recursion starts anew every
-    ///     block - guard symbols, as if the known word had just been decided.
-    /// \param guard the length of the known word, which must already be out of the stream
+    ///     block - guard symbols, as if the unique word had just been decided.
+    /// \param guard the length of the unique word, which must already be out of the stream
     /// \param known_word `guard` symbols to use in place of block_framer's
     static sptr make(const std::string& modulation = "16qam",
                      const std::vector<gr_complex>& feedback_taps = { 1 },

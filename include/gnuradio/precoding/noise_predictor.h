@@ -7,7 +7,7 @@
 namespace gr::precoding {
 
 /// Follows a linear equaliser, and takes from each symbol the error that earlier decisions predict.
-/// It gains what decision feedback does, and its order grows from 0, so it needs no known word.
+/// It gains what decision feedback does, and its order grows from 0, so it needs no unique word.
 ///
 /// New values come as `feedback_taps` and `bias` tags, which restart it at their sample, or on the
 /// `report` port, which acts at the next block.

@@ -19,8 +19,8 @@ public:
     /// \param modulation sets the modulo's half-width and the ports' type
     /// \param feedback_taps the monic filter b, its leading 1 included
     /// \param block 0 for one endless stream. Otherwise the recursion starts anew every
-    ///     block - guard symbols, as if the known word had just been sent.
-    /// \param guard the length of the known word, which this block does not insert
+    ///     block - guard symbols, as if the unique word had just been sent.
+    /// \param guard the length of the unique word, which this block does not insert
     /// \param known_word `guard` symbols to use in place of block_framer's, or of PAM's zeros
     static sptr make(const std::string& modulation = "16qam",
                      const std::vector<gr_complex>& feedback_taps = { 1 },

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/channel/amplifier.h"
 
-#include "kernels/parameters.h"
-#include "kernels/vector_targets.h"
+#include "kernels/base/parameters.h"
+#include "kernels/base/vector_targets.h"
 
 #include <cmath>
 #include <limits>
@@ -11,7 +11,7 @@
 #define HWY_TARGET_INCLUDE "kernels/channel/amplifier.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernels/complex-inl.h"
+#include "kernels/base/complex-inl.h"
 
 #include <hwy/contrib/math/math-inl.h>
 

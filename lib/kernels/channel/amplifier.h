@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/types.h"
+#include "kernels/base/types.h"
 
 namespace gr::precoding::kernels {
 

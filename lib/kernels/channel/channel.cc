@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/channel/channel.h"
 
-#include "kernels/parameters.h"
+#include "kernels/base/parameters.h"
 
 #include <cmath>
 #include <stdexcept>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/channel/multipath.h"
 
-#include "kernels/parameters.h"
-#include "kernels/vector_targets.h"
+#include "kernels/base/parameters.h"
+#include "kernels/base/vector_targets.h"
 
 #include <stdexcept>
 

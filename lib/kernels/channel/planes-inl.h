@@ -7,8 +7,8 @@
 #define PRECODING_PLANES_INL_H
 #endif
 
+#include "kernels/base/complex-inl.h"
 #include "kernels/channel/planes.h"
-#include "kernels/complex-inl.h"
 
 #include <hwy/contrib/math/math-inl.h>
 

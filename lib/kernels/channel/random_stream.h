@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/base/types.h"
 #include "kernels/channel/planes.h"
-#include "kernels/types.h"
 
 namespace gr::precoding::kernels {
 

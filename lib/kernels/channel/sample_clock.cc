@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/channel/sample_clock.h"
 
-#include "kernels/vector_targets.h"
+#include "kernels/base/vector_targets.h"
 
 #include <cmath>
 #include <utility>

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bindings/arrays.h"
-#include "kernels/parameters.h"
+#include "kernels/base/parameters.h"
 
 #include <gnuradio/precoding/channel_settings.h>
 

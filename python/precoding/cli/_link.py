@@ -13,9 +13,9 @@ from typing import Any, BinaryIO
 from .._checks import in_range
 from .._output import whole_file
 from ..link import transceiver
-from ..link._air import running
 from ..link._settings import AUTO, CODES, MODES, MODULATIONS, SCHEMES, LinkSettings
-from ..link._ways import StreamWay, TunWay, UdpWay, Way
+from ..sim._air import running
+from ..transport._transports import StreamWay, TunWay, UdpWay, Way
 from ._arguments import number, one_of, setting, whole_number
 from ._outcome import Outcome
 from ._status import StatusLine, status_text

@@ -1,5 +1,5 @@
 """The control plane: feedback policy, adaptation, ARQ, radios and recordings."""
 
-from ._transceiver import transceiver
+from .blocks._transceiver import transceiver
 
 __all__ = ["transceiver"]

@@ -9,8 +9,8 @@ from typing import Any
 
 from .. import _blocks, _kernels
 from .._checks import choose, in_range
-from ._arq import MAX_PACKET_BYTES
 from ._burst import burst_symbols
+from .mac._arq import MAX_PACKET_BYTES
 
 AUTO = "auto"
 MODES = (AUTO, "thp", "fde")
@@ -27,7 +27,7 @@ LONGEST_GUARD = 256
 
 _ARRANGEMENT = "arrangement"  # the one setting that is the link's and not the waveform's
 _USUAL_BLOCK = 256
-_LONGEST_CHOSEN_BLOCK = 1024  # beyond it a radio's phase noise outruns the known words
+_LONGEST_CHOSEN_BLOCK = 1024  # beyond it a radio's phase noise outruns the unique words
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class LinkSettings:
         return allowed
 
     def block_for(self, symbols: float) -> int:
-        """Return the block length that wastes least on known words and on padding the last."""
+        """Return the block length that wastes least on unique words and on padding the last."""
         if self.block:
             return self.block
         block = max(_USUAL_BLOCK, 1 << (2 * self.guard - 1).bit_length())

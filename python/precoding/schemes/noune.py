@@ -153,7 +153,7 @@ def predict_noise(
 
     ``feedback_taps`` is the monic prediction-error filter, and ``bias`` is 1 less the equaliser's
     gain; the result has none. The predictor's order grows from 0 in every ``block``, so it needs
-    no known word.
+    no unique word.
     """
     filtered = _batches.vectors("symbols", symbols)
     if block is not None:

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/sample_files.h"
+#include "blocks/samples/sample_files.h"
 
 #include <pybind11/functional.h>
 #include <pybind11/pybind11.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings/arrays.h"
-#include "kernels/burst/pulse.h"
-#include "kernels/burst/waveform.h"
+#include "kernels/burst/waveforms/waveform.h"
+#include "kernels/dsp/pulse.h"
 
 using namespace gr::precoding::kernels;
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings/arrays.h"
-#include "kernels/codec.h"
+#include "kernels/fec/codec.h"
 
 using namespace gr::precoding::kernels;
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // arrays.py checks shapes and shapes the results.
 #include "bindings/rows.h"
-#include "kernels/constellation.h"
-#include "kernels/fde.h"
-#include "kernels/feedback.h"
-#include "kernels/parameters.h"
-#include "kernels/thp.h"
+#include "kernels/base/parameters.h"
+#include "kernels/equalise/fde.h"
+#include "kernels/equalise/feedback.h"
+#include "kernels/fec/constellation.h"
+#include "kernels/precode/thp.h"
 
 using namespace gr::precoding::kernels;
 

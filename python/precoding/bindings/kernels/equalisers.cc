@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // For schemes/noune.py and schemes/liavas.py, which check shapes and shape the results.
 #include "bindings/rows.h"
-#include "kernels/dfe.h"
-#include "kernels/fir_design.h"
-#include "kernels/parameters.h"
-#include "kernels/scfdma.h"
-#include "kernels/scfdma_design.h"
+#include "kernels/base/parameters.h"
+#include "kernels/equalise/dfe.h"
+#include "kernels/equalise/fir_design.h"
+#include "kernels/precode/scfdma.h"
+#include "kernels/precode/scfdma_design.h"
 
 using namespace gr::precoding::kernels;
 

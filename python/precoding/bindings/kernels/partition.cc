@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // chan.py checks shapes. Every array here has a row for each frame.
 #include "bindings/arrays.h"
-#include "kernels/partition/decoder.h"
-#include "kernels/partition/precoder.h"
-#include "kernels/partition/training.h"
+#include "kernels/precode/partition_decoder.h"
+#include "kernels/precode/partition_precoder.h"
+#include "kernels/precode/partition_training.h"
 
 using namespace gr::precoding::kernels;
 

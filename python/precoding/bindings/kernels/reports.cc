@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings/arrays.h"
-#include "kernels/parameters.h"
-#include "kernels/report.h"
+#include "kernels/base/parameters.h"
+#include "kernels/estimate/report.h"
 
 using namespace gr::precoding::kernels;
 

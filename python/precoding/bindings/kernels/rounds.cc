@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Kernels run again and again on one buffer, as a block would run them, for `bench` to time.
 #include "bindings/arrays.h"
-#include "kernels/constellation.h"
-#include "kernels/fde.h"
-#include "kernels/thp.h"
+#include "kernels/equalise/fde.h"
+#include "kernels/fec/constellation.h"
+#include "kernels/precode/thp.h"
 
 using namespace gr::precoding::kernels;
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings/arrays.h"
-#include "kernels/parameters.h"
-#include "kernels/vector_path.h"
+#include "kernels/base/parameters.h"
+#include "kernels/base/vector_path.h"
 
 void bind_runtime(py::module_& m)
 {

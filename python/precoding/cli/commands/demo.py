@@ -6,8 +6,8 @@ import argparse
 from pathlib import Path
 
 from ..._output import whole_file
-from ...link._demo import PACKET_BYTES, PACKETS, Trial, draw, run_trial
-from ...link._simulation import Scenario
+from ...sim._demo import PACKET_BYTES, PACKETS, Trial, draw, run_trial
+from ...sim._simulation import Scenario
 from .._arguments import number, whole_number
 from .._channel import add_channel_arguments, channel_from
 from .._outcome import Outcome, table

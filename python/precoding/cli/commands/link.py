@@ -14,10 +14,10 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from ..._checks import in_range
-from ...link._loopback import joined_transceivers
 from ...link._settings import DUPLEXES, LinkSettings
-from ...link._simulation import Scenario, Simulation, random_packets
-from ...link._ways import TunWay, UdpWay
+from ...sim._loopback import joined_transceivers
+from ...sim._simulation import Scenario, Simulation, random_packets
+from ...transport._transports import TunWay, UdpWay
 from .._arguments import number, one_of, whole_number
 from .._channel import add_channel_arguments, channel_from
 from .._link import (

@@ -11,7 +11,7 @@ import argparse
 from gnuradio import gr
 
 from ..._checks import in_range
-from ...link._radio import Port
+from ...radio._radio import Port
 from .._arguments import number
 from .._link import add_link_arguments, add_node_arguments, make_transceiver, serve_node
 from .._outcome import Outcome

@@ -17,12 +17,13 @@ from typing import IO, Any
 from ... import Report
 from ..._checks import choose, in_range
 from ..._output import whole_file
-from ...link._recorder import annotator
-from ...link._recording import pair_of
 from ...link._settings import SCHEMES, LinkSettings
+from ...recording._recorder import annotator
+from ...recording._recording import pair_of
 from .._arguments import number, setting, whole_number
+from .._listening import Listening, add_listening_arguments, check_distinct, listening
 from .._outcome import Outcome, table
-from .._radio import Listening, add_listening_arguments, check_distinct, listening, trouble_at
+from .._radio import trouble_at
 
 _MEANS = ("snr_db", "sinr_db", "frequency_offset")
 

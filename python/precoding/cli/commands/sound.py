@@ -15,8 +15,9 @@ import numpy as np
 
 from ..._checks import in_range
 from ..._output import whole_file
+from .._listening import add_listening_arguments, check_distinct, listening
 from .._outcome import Outcome, table
-from .._radio import add_listening_arguments, check_distinct, listening, trouble_at
+from .._radio import trouble_at
 
 _MODULATIONS = ("qpsk", "16qam")
 _MOST_BURSTS = 10_000

@@ -18,16 +18,17 @@ from gnuradio import gr
 from ... import Report, _blocks
 from ..._checks import choose, in_range
 from ..._pdus import make_pdu
-from ...link._broadcast import Burst, Sent, broadcast, bursts_of, check_sizes
-from ...link._listening import longest_guard
-from ...link._radio import Port, Radio
-from ...link._rates import DEFAULT_SYMBOL_RATE, Rates
-from ...link._recorder import describe, recorder
-from ...link._recording import format_of
 from ...link._settings import SCHEMES
+from ...radio._radio import Port, Radio
+from ...recording._rates import DEFAULT_SYMBOL_RATE, Rates
+from ...recording._recorder import describe, recorder
+from ...recording._recording import format_of
+from ...transport._broadcast import Burst, Sent, broadcast, bursts_of, check_sizes
+from ...transport._listening import longest_guard
 from .._arguments import number, setting, whole_number
+from .._listening import add_format_argument
 from .._outcome import Outcome
-from .._radio import add_format_argument, add_radio_arguments, radio_from, trouble_at
+from .._radio import add_radio_arguments, radio_from, trouble_at
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/precoding/burst_receiver.h>
+
+#include "blocks/base/burst_keys.h"
+#include "blocks/base/ports.h"
+#include "kernels/base/parameters.h"
+#include "kernels/burst/rx/demodulator.h"
+
+#include <gnuradio/io_signature.h>
+
+#include <atomic>
+#include <numbers>
+
+namespace gr::precoding {
+namespace {
+
+/// The stream sink inside the receiver.
+class burst_sink : public gr::block
+{
+public:
+    explicit burst_sink(int guard)
+        : block("burst_sink",
+                io_signature::make(1, 1, sizeof(gr_complex)),
+                io_signature::make(0, 0, 0)),
+          d_demodulator(kernels::front_layout(guard), [this](const auto& burst) { publish(burst); })
+    {
+        for (const pmt::pmt_t& port : ports()) {
+            message_port_register_out(port);
+        }
+        ask_for_large_buffer();
+    }
+
+    std::array<pmt::pmt_t, 4> ports() const
+    {
+        return { d_keys.packets, d_keys.report, d_keys.bursts, d_keys.symbols };
+    }
+
+    void set_staleness(float staleness)
+    {
+        d_staleness = kernels::in_range("staleness", staleness, 0, 1);
+    }
+
+    // The last sample is used but left in the buffer, so that the end of the stream brings a call.
+    void forecast(int /*count*/, gr_vector_int& needed) override
+    {
+        needed[0] = input_has_ended(*this) ? 1 : 2;
+    }
+
+    int general_work(int /*count*/,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& /*out*/) override
+    {
+        const std::uint64_t first = nitems_read(0);
+        const auto samples = items(in[0], available[0]);
+        const auto push_until = [&](std::uint64_t end) {
+            d_demodulator.push(samples.subspan(d_pushed - first, end - d_pushed));
+            d_pushed = end;
+        };
+        d_demodulator.set_staleness(d_staleness);
+        d_pushed = first + (d_holds_last ? 1 : 0);
+        get_tags_in_range(d_marks, 0, d_pushed, first + samples.size(), d_keys.mark);
+        for (const tag_t& mark : d_marks) {
+            push_until(mark.offset + 1);
+            d_demodulator.flush();
+            const pmt::pmt_t facts = pmt::dict_add(pmt::make_dict(), mark.key, mark.value);
+            message_port_pub(d_keys.bursts, pmt::cons(facts, pmt::make_u8vector(0, 0)));
+        }
+        push_until(first + samples.size());
+
+        d_holds_last = !is_last_input(*this, available[0]);
+        if (!d_holds_last) {
+            d_demodulator.flush();
+        }
+        consume_each(available[0] - (d_holds_last ? 1 : 0));
+        return 0;
+    }
+
+    bool start() override
+    {
+        set_relative_rate(1, 1);
+        d_holds_last = d_holds_last && nitems_read(0) + 1 == d_pushed;
+        return true;
+    }
+
+    bool stop() override
+    {
+        ask_for_large_buffer();
+        return true;
+    }
+
+private:
+    /// With the default buffer, waking threads costs more than the receiver does. The scheduler
+    /// sizes buffers by decimation, so the block claims some for as long as it is not running.
+    void ask_for_large_buffer() { set_relative_rate(1, burst_buffer_items / 2); }
+
+    bool is_heard(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
+
+    void publish(const kernels::decoded_burst& burst)
+    {
+        const pmt::pmt_t facts = measurements(*burst.source);
+        const pmt::pmt_t packets = pmt::make_vector(burst.packets.size(), pmt::PMT_NIL);
+        for (std::size_t i = 0; i < burst.packets.size(); ++i) {
+            if (!burst.packets[i].empty()) {
+                pmt::vector_set(packets, i, to_pmt(burst.packets[i]));
+                message_port_pub(d_keys.packets, pmt::cons(facts, pmt::vector_ref(packets, i)));
+            }
+        }
+        if (is_heard(d_keys.report)) {
+            message_port_pub(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(burst.report)));
+        }
+        if (is_heard(d_keys.symbols) && !burst.symbols.empty()) {
+            message_port_pub(d_keys.symbols, pmt::cons(facts, to_pmt(burst.symbols)));
+        }
+        if (is_heard(d_keys.bursts)) {
+            const pmt::pmt_t all = pmt::dict_add(details(burst, facts), d_keys.packets, packets);
+            message_port_pub(d_keys.bursts, pmt::cons(all, decisions(burst.llrs)));
+        }
+    }
+
+    pmt::pmt_t measurements(const kernels::opened_burst& burst) const
+    {
+        const kernels::channel_estimate& channel = burst.view.channel();
+        const double snr_db = -10 * std::log10(channel.noise_variance);
+        pmt::pmt_t facts = pmt::make_dict();
+        facts = pmt::dict_add(facts, d_keys.snr_db, pmt::from_double(snr_db));
+        facts = pmt::dict_add(
+            facts, d_keys.frequency_offset, pmt::from_double(channel.step / std::numbers::pi));
+        facts = pmt::dict_add(facts, d_keys.channel, to_pmt(channel.response));
+        return pmt::dict_add(facts, d_keys.sample, pmt::from_long(std::max<long>(burst.start, 0)));
+    }
+
+    pmt::pmt_t details(const kernels::decoded_burst& burst, pmt::pmt_t facts) const
+    {
+        const kernels::burst_header& header = burst.source->header;
+        const auto add = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+            facts = pmt::dict_add(facts, key, value);
+        };
+        const auto name = [](const auto& names, auto value) {
+            return pmt::mp(std::string(names[static_cast<std::size_t>(value)]));
+        };
+        add(d_keys.samples, pmt::from_long(burst.source->end - burst.source->start));
+        add(d_keys.scheme, name(kernels::scheme_names, header.scheme));
+        add(d_keys.modulation, name(kernels::modulation_names, header.modulation));
+        add(d_keys.code, name(kernels::code_names, header.code));
+        add(d_keys.precoded, pmt::from_bool(header.precoded));
+        add(d_keys.sinr_db, pmt::from_double(10 * std::log10(burst.sinr)));
+        add(d_keys.control, to_pmt(burst.control));
+        add(d_keys.report, to_pmt(burst.report));
+        return facts;
+    }
+
+    static pmt::pmt_t decisions(std::span<const float> llrs)
+    {
+        pmt::pmt_t bits = pmt::make_u8vector(llrs.size(), 0);
+        std::size_t count = 0;
+        std::transform(llrs.begin(),
+                       llrs.end(),
+                       pmt::u8vector_writable_elements(bits, count),
+                       [](float llr) { return llr > 0; });
+        return bits;
+    }
+
+    const burst_keys d_keys;
+    kernels::burst_demodulator d_demodulator;
+    std::vector<tag_t> d_marks;
+    std::uint64_t d_pushed = 0;
+    bool d_holds_last = false;
+    std::atomic<float> d_staleness = 0;
+};
+
+class burst_receiver_impl final : public burst_receiver
+{
+public:
+    explicit burst_receiver_impl(std::shared_ptr<burst_sink> sink)
+        : hier_block2("burst_receiver",
+                      io_signature::make(1, 1, sizeof(gr_complex)),
+                      io_signature::make(0, 0, 0)),
+          d_sink(std::move(sink))
+    {
+        connect(self(), 0, d_sink, 0);
+        for (const pmt::pmt_t& port : d_sink->ports()) {
+            message_port_register_hier_out(port);
+            msg_connect(d_sink, port, without_owning(*this), port);
+        }
+    }
+
+    void set_staleness(float staleness) override { d_sink->set_staleness(staleness); }
+
+private:
+    const std::shared_ptr<burst_sink> d_sink;
+};
+
+} // namespace
+
+burst_receiver::sptr burst_receiver::make(int guard, float staleness)
+{
+    const auto sink = gnuradio::make_block_sptr<burst_sink>(guard);
+    sink->set_staleness(staleness);
+    return gnuradio::make_block_sptr<burst_receiver_impl>(sink);
+}
+
+} // namespace gr::precoding

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst/burst_request.h"
+
+#include "blocks/base/ports.h"
+#include "kernels/base/parameters.h"
+
+namespace gr::precoding {
+namespace {
+
+std::span<const std::uint8_t> required_bytes(const pmt::pmt_t& value, const char* what)
+{
+    if (const auto bytes = bytes_in(value)) {
+        return *bytes;
+    }
+    throw std::invalid_argument(std::string(what) + " must be a vector of bytes");
+}
+
+} // namespace
+
+pmt::pmt_t metadata_item(const pmt::pmt_t& pdu, const pmt::pmt_t& key)
+{
+    const bool has_metadata = pmt::is_pair(pdu) && pmt::is_dict(pmt::car(pdu));
+    return has_metadata ? pmt::dict_ref(pmt::car(pdu), key, pmt::PMT_NIL) : pmt::PMT_NIL;
+}
+
+void read_burst_request(const pmt::pmt_t& pdu, kernels::burst_request& request)
+{
+    request.payload = required_bytes(pdu, "its data");
+    if (!pmt::is_pair(pdu) || !pmt::is_dict(pmt::car(pdu))) {
+        return;
+    }
+    for (pmt::pmt_t rest = pmt::car(pdu); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        const std::string key =
+            pmt::is_symbol(pmt::caar(rest)) ? pmt::symbol_to_string(pmt::caar(rest)) : "";
+        const pmt::pmt_t value = pmt::cdar(rest);
+        if (key == "modulation") {
+            request.format.modulation = kernels::parse_modulation(pmt::symbol_to_string(value));
+        } else if (key == "code") {
+            request.format.code = kernels::parse_code(pmt::symbol_to_string(value));
+        } else if (key == "block") {
+            request.format.block = pmt::to_long(value);
+        } else if (key == "packet_bytes") {
+            std::size_t count = 0;
+            const std::uint32_t* lengths = pmt::u32vector_elements(value, count);
+            request.packet_bytes = { lengths, count };
+        } else if (key == "control") {
+            request.control = required_bytes(value, "control");
+        } else if (key == "report") {
+            request.report = required_bytes(value, "report");
+        } else if (key == "carry_taps") {
+            request.carry_taps = pmt::to_bool(value);
+        } else if (key == "tags" && !pmt::is_dict(value)) {
+            throw std::invalid_argument("tags must be a dictionary");
+        }
+    }
+}
+
+} // namespace gr::precoding

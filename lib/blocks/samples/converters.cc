@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/base/burst_piece.h"
+#include "kernels/dsp/rate_converter.h"
+
+#include <gnuradio/precoding/converters.h>
+
+namespace gr::precoding {
+namespace {
+
+template <class Interface>
+class converter_impl final : public Interface
+{
+public:
+    converter_impl(const char* name, kernels::rate_converter converter)
+        : gr::block(name,
+                    gr::io_signature::make(1, 1, sizeof(gr_complex)),
+                    gr::io_signature::make(1, 1, sizeof(gr_complex))),
+          d_converter(std::move(converter))
+    {
+        this->set_relative_rate(d_converter.ratio());
+        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    void forecast(int /*count*/, gr_vector_int& required) override
+    {
+        const bool must_flush = d_converter.pushed() > 0 && input_has_ended(*this);
+        required[0] = d_converter.has_output() || must_flush ? 0 : 1;
+    }
+
+    int general_work(int count,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        const std::uint64_t run_start = this->nitems_written(0) - d_converter.pulled();
+        if (is_last_input(*this, 0)) {
+            d_converter.end_run();
+        } else if (!d_converter.has_output()) {
+            take(items(in[0], std::min<std::size_t>(available[0], d_converter.room())), run_start);
+        }
+        return static_cast<int>(d_converter.pull(items(out[0], count)));
+    }
+
+private:
+    void take(kernels::samples_in in, std::uint64_t run_start)
+    {
+        const std::uint64_t first = this->nitems_read(0);
+        const std::uint64_t first_of_run = first - d_converter.pushed();
+        std::vector<gr::tag_t> tags;
+        this->get_tags_in_range(tags, 0, first, first + in.size());
+        burst_piece piece(std::move(tags), first, in.size());
+        d_converter.push(in.first(piece.count));
+        for (gr::tag_t& tag : piece.tags) {
+            const bool last = piece.ends_burst && tag.offset + 1 == first + piece.count;
+            const double time = static_cast<double>(tag.offset - first_of_run);
+            const auto index = static_cast<std::uint64_t>(time * d_converter.ratio() + 1e-6);
+            tag.offset = run_start + (last ? d_converter.due() - 1 : index);
+            this->add_item_tag(0, tag);
+        }
+        if (piece.ends_burst) {
+            d_converter.end_run();
+        }
+        this->consume_each(static_cast<int>(piece.count));
+    }
+
+    kernels::rate_converter d_converter;
+};
+
+} // namespace
+
+upconverter::sptr upconverter::make(double symbol_rate, double sample_rate, double lo_offset)
+{
+    using kernels::rate_converter;
+    return gnuradio::make_block_sptr<converter_impl<upconverter>>(
+        "upconverter",
+        rate_converter(rate_converter::direction::up, symbol_rate, sample_rate, lo_offset));
+}
+
+downconverter::sptr downconverter::make(double symbol_rate, double sample_rate, double lo_offset)
+{
+    using kernels::rate_converter;
+    return gnuradio::make_block_sptr<converter_impl<downconverter>>(
+        "downconverter",
+        rate_converter(rate_converter::direction::down, symbol_rate, sample_rate, lo_offset));
+}
+
+} // namespace gr::precoding

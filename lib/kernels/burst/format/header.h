@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/burst/format/layout.h"
+#include "kernels/fec/codec.h"
+#include "kernels/fec/constellation.h"
+
+namespace gr::precoding::kernels {
+
+/// The values are sent in burst headers: add to the end only.
+enum class scheme { thp_fde, thp_pre_fde, scfdma, dp_qpsk, thp };
+
+inline constexpr std::array<std::string_view, 5> scheme_names{
+    "thp-fde", "thp-pre-fde", "scfdma", "dp-qpsk", "thp"
+};
+
+/// The modulations that a burst can have.
+inline constexpr std::span<const std::string_view> burst_modulation_names(modulation_names.data(),
+                                                                          4);
+
+inline constexpr std::uint8_t burst_version = 1;
+inline constexpr std::size_t header_bytes = 20;
+
+/// All that a receiver must know to decode the rest of a burst.
+struct burst_header {
+    kernels::scheme scheme = scheme::thp_fde;
+    std::uint16_t settings = 0; ///< the scheme's own
+    kernels::modulation modulation = modulation::qpsk;
+    kernels::code code = code::none;
+    std::size_t block = 256;
+    std::size_t guard = 32;
+    bool precoded = false;
+    std::size_t report_bytes = 0;  ///< of the report that the burst carries, if it does
+    std::uint32_t report_name = 0; ///< else, of the one that it was precoded from
+    int gain_steps = 0;            ///< see gain()
+    std::size_t packets = 0;
+    std::size_t payload_bytes = 0; ///< of all packets, without their checksums
+    std::size_t control_bytes = 0;
+
+    /// What the data section was multiplied by, to give it the preamble's power.
+    float gain() const;
+    void choose_gain(float energy);
+
+    /// The size of the part that holds the packets' lengths, the report and the control bytes.
+    std::size_t extension_bytes() const;
+
+    std::size_t message_bytes() const;
+    std::size_t coded_bits() const;
+    std::size_t data_symbols() const;
+
+    /// Null, or the rule that the fields break.
+    const char* fault() const;
+};
+
+/// Only this much of a report's name fits in a header.
+constexpr std::uint32_t short_name(std::uint32_t name) { return name & 0xFFFFFFU; }
+
+void pack_header(const burst_header& header, std::span<std::uint8_t, header_bytes> bytes);
+
+/// Return false unless the checksum, the version and every field are sound.
+bool unpack_header(std::span<const std::uint8_t, header_bytes> bytes, burst_header& header);
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/burst/tx/modulator.h"
+
+#include "kernels/base/fields.h"
+#include "kernels/dsp/mixer.h"
+#include "kernels/dsp/pulse.h"
+
+#include <numeric>
+
+namespace gr::precoding::kernels {
+namespace {
+
+constexpr std::size_t max_periods = max_front + max_section + 4 * pulse_reach;
+
+const char* fault_in_lengths(const burst_request& request)
+{
+    const auto lengths = request.packet_bytes;
+    if (!lengths.empty() &&
+        std::accumulate(lengths.begin(), lengths.end(), std::size_t{}) != request.payload.size()) {
+        return "packet_bytes must add up to the size of the data";
+    }
+    const auto is_wrong = [](std::size_t bytes) { return bytes == 0 || bytes > max_packet_bytes; };
+    return std::any_of(lengths.begin(), lengths.end(), is_wrong)
+               ? "a packet must have from 1 to 8192 bytes"
+               : nullptr;
+}
+
+} // namespace
+
+burst_modulator::burst_modulator(const front_layout& layout)
+    : d_layout(layout),
+      d_waveforms(layout),
+      d_training(layout.training()),
+      d_word(layout.span()),
+      d_message(max_message_bytes),
+      d_mapped(max_section),
+      d_section(2 * max_section),
+      d_symbols(max_periods),
+      d_samples(2 * max_periods)
+{
+    write_zadoff_chu(d_word);
+}
+
+modulated_burst burst_modulator::modulate(const burst_request& request, float amplitude)
+{
+    modulated_burst burst;
+    burst_header header = header_of(request);
+    burst.fault = d_waveforms.fault(header);
+    if (burst.fault != nullptr || (burst.fault = fault_in_lengths(request)) != nullptr) {
+        return burst;
+    }
+    const std::size_t start = d_waveforms.section_start(header);
+    const std::size_t end = d_waveforms.section_end(header);
+    waveform& form = d_waveforms.of_section(header);
+    const samples_out section = d_section.first((end - start) * form.items_per_period());
+    float energy = 1;
+    if (header.packets > 0) {
+        const samples_out mapped = d_mapped.first(header.data_symbols());
+        burst.coded_bits = write_data(request, header, mapped);
+        energy = form.modulate(header, d_report, mapped, section);
+        header.choose_gain(energy);
+    }
+
+    // The pulse shaper takes silence on both sides, so that the pulses' tails come out.
+    const samples_out padded = d_symbols.first(end + 4 * pulse_reach);
+    const samples_out after_front = padded.subspan(2 * pulse_reach + start);
+    const bool shaped = form.items_per_period() == 1;
+    write_front(request, header, padded.subspan(2 * pulse_reach, start));
+    if (shaped) {
+        scale(section, header.gain(), after_front);
+    }
+    std::fill(after_front.begin() + (shaped ? section.size() : 0), after_front.end(), sample{});
+    const samples_out samples = d_samples.first(2 * (end + 2 * pulse_reach));
+    shape_pulses(padded, amplitude, samples);
+    for (std::size_t n = 0; !shaped && n < section.size(); ++n) {
+        samples[2 * (pulse_reach + start) + n] += section[n] * (amplitude * header.gain());
+    }
+    clip(samples, peak_limit);
+
+    burst.samples = samples;
+    burst.precoded = header.precoded;
+    burst.symbol_energy = 2 * energy * std::norm(amplitude * header.gain());
+    return burst;
+}
+
+burst_header burst_modulator::header_of(const burst_request& request)
+{
+    burst_header header = request.format;
+    header.payload_bytes = request.payload.size();
+    header.packets =
+        request.packet_bytes.empty() && !request.payload.empty() ? 1 : request.packet_bytes.size();
+    header.control_bytes = request.control.size();
+    header.precoded = header.packets > 0 && unpack_report(request.report, d_report) == nullptr &&
+                      d_waveforms.of_scheme(header).can_use(d_report);
+    if (header.precoded) {
+        header.report_bytes = request.carry_taps ? request.report.size() : 0;
+        header.report_name = short_name(report_name(request.report));
+    }
+    return header;
+}
+
+bits_in burst_modulator::write_data(const burst_request& request,
+                                    const burst_header& header,
+                                    samples_out symbols)
+{
+    const auto message = d_message.first(header.message_bytes());
+    std::size_t taken = 0;
+    for (std::size_t i = 0; i < header.packets; ++i) {
+        const std::size_t size =
+            header.packets == 1 ? header.payload_bytes : request.packet_bytes[i];
+        const auto packet = message.subspan(taken + i * crc_bytes, size + crc_bytes);
+        std::copy_n(&request.payload[taken], size, packet.begin());
+        append_crc(packet);
+        taken += size;
+    }
+    const constellation points(header.modulation);
+    const bits_in coded =
+        d_data_coder.encode(header.code, message, symbols.size() * points.bits_per_symbol());
+    points.map(coded, symbols);
+    return coded.first(header.coded_bits());
+}
+
+void burst_modulator::write_front(const burst_request& request,
+                                  const burst_header& header,
+                                  samples_out front)
+{
+    const samples_out after_preamble = front.subspan(d_training.size());
+    const std::size_t per_block = d_layout.header_symbols();
+    const samples_out symbols =
+        d_mapped.first(after_preamble.size() / d_layout.header_block() * per_block);
+    std::array<std::uint8_t, header_bytes> packed{};
+    pack_header(header, packed);
+    d_front_coder.encode_robustly(packed, symbols.first(per_block));
+
+    if (const auto extension = d_message.first(header.extension_bytes()); !extension.empty()) {
+        field_writer fields(extension);
+        for (std::size_t i = 0; header.packets > 1 && i < header.packets; ++i) {
+            fields.put(request.packet_bytes[i], 2);
+        }
+        fields.put_bytes(request.report.first(header.report_bytes));
+        fields.put_bytes(request.control);
+        append_crc(extension);
+        d_front_coder.encode_robustly(extension, symbols.subspan(per_block));
+    }
+    std::copy(d_training.begin(), d_training.end(), front.begin());
+    insert_unique_words(symbols, d_layout.header_block(), d_word, after_preamble);
+}
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/burst/format/message_coder.h"
+#include "kernels/burst/waveforms/waveform.h"
+
+namespace gr::precoding::kernels {
+
+struct burst_request {
+    burst_header format; ///< scheme, settings, modulation, code, block and guard
+    std::span<const std::uint8_t> payload;
+    std::span<const std::uint32_t> packet_bytes; ///< empty for one packet
+    std::span<const std::uint8_t> control;
+    std::span<const std::uint8_t> report; ///< the burst goes unprecoded unless this is usable
+    bool carry_taps = true;
+};
+
+/// Valid until the next burst is made.
+struct modulated_burst {
+    const char* fault = nullptr; ///< why there is no burst
+    samples_in samples;
+    bits_in coded_bits;
+    bool precoded = false;
+    float symbol_energy = 0; ///< summed over the two samples of a data-bearing symbol
+};
+
+/// Turns packets into the samples of a burst.
+class burst_modulator
+{
+public:
+    explicit burst_modulator(const front_layout& layout);
+
+    const waveform_set& waveforms() const { return d_waveforms; }
+
+    /// The samples have RMS `amplitude`.
+    modulated_burst modulate(const burst_request& request, float amplitude);
+
+private:
+    burst_header header_of(const burst_request& request);
+    bits_in
+    write_data(const burst_request& request, const burst_header& header, samples_out symbols);
+    void write_front(const burst_request& request, const burst_header& header, samples_out front);
+
+    front_layout d_layout;
+    waveform_set d_waveforms;
+    message_coder d_data_coder{ max_message_bytes };
+    message_coder d_front_coder{ max_extension_bytes };
+    channel_report d_report;
+    std::vector<sample> d_training;
+    std::vector<sample> d_word;
+    reserve<std::uint8_t> d_message;
+    reserve<sample> d_mapped;
+    reserve<sample> d_section;
+    reserve<sample> d_symbols;
+    reserve<sample> d_samples;
+};
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/dsp/mixer.h"
+
+#include "kernels/base/vector_targets.h"
+
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/dsp/mixer.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/base/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::precoding::kernels::HWY_NAMESPACE {
+
+void mix_lanes(samples_in in, sample offset, sample gain, double step, samples_out out)
+{
+    // Rounding builds up in the lanes' phasors, so they are set afresh for every run.
+    constexpr std::size_t run = 64 * lanes;
+    const all_lanes d;
+    const std::complex<double> turn = std::polar(1.0, step);
+    std::array<sample, lanes> spread{};
+    std::complex<double> stride = 1;
+    for (sample& phasor : spread) {
+        phasor = sample(stride);
+        stride *= turn;
+    }
+    const auto advance = broadcast(d, sample(stride));
+    const auto shift = broadcast(d, offset);
+    std::complex<double> start = gain;
+    auto phasors = advance;
+    std::size_t n = 0;
+    for (; n + lanes <= in.size(); n += lanes, start *= stride) {
+        phasors = n % run == 0 ? times(load(d, spread.data()), broadcast(d, sample(start)))
+                               : times(phasors, advance);
+        store(times(subtract(load(d, &in[n]), shift), phasors), &out[n]);
+    }
+    for (; n < in.size(); ++n, start *= turn) {
+        out[n] = (in[n] - offset) * sample(start);
+    }
+}
+
+void scale_lanes(samples_in in, sample gain, samples_out out)
+{
+    for_each_vector(in.size(), [&](auto d, std::size_t n) HWY_ATTR {
+        store(times(load(d, &in[n]), broadcast(d, gain)), &out[n]);
+    });
+}
+
+void copy_finite_lanes(samples_in in, samples_out out)
+{
+    const auto* from = reinterpret_cast<const float*>(in.data());
+    auto* to = reinterpret_cast<float*>(out.data());
+    for_each_vector(2 * in.size(), [&](auto d, std::size_t i) HWY_ATTR {
+        const auto part = hn::LoadU(d, from + i);
+        hn::StoreU(hn::IfThenElseZero(hn::Lt(hn::Abs(part), hn::Set(d, 1e12F)), part), d, to + i);
+    });
+}
+
+sample sum_lanes(samples_in samples)
+{
+    auto sums = broadcast(all_lanes{}, 0);
+    std::size_t n = 0;
+    for (; n + lanes <= samples.size(); n += lanes) {
+        sums = add(sums, load(all_lanes{}, &samples[n]));
+    }
+    sample sum = total(sums);
+    for (; n < samples.size(); ++n) {
+        sum += samples[n];
+    }
+    return sum;
+}
+
+float energy_lanes(samples_in samples)
+{
+    auto sums = hn::Zero(all_lanes{});
+    std::size_t n = 0;
+    for (; n + lanes <= samples.size(); n += lanes) {
+        sums = hn::Add(sums, power(load(all_lanes{}, &samples[n])));
+    }
+    float sum = hn::GetLane(hn::SumOfLanes(all_lanes{}, sums));
+    for (; n < samples.size(); ++n) {
+        sum += std::norm(samples[n]);
+    }
+    return sum;
+}
+
+} // namespace gr::precoding::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::precoding::kernels {
+
+HWY_EXPORT(mix_lanes);
+HWY_EXPORT(scale_lanes);
+HWY_EXPORT(copy_finite_lanes);
+HWY_EXPORT(sum_lanes);
+HWY_EXPORT(energy_lanes);
+
+void mix(samples_in in, sample offset, sample gain, double step, samples_out out)
+{
+    HWY_DYNAMIC_DISPATCH(mix_lanes)(in, offset, gain, step, out);
+}
+
+void scale(samples_in in, sample gain, samples_out out)
+{
+    HWY_DYNAMIC_DISPATCH(scale_lanes)(in, gain, out);
+}
+
+void copy_finite(samples_in in, samples_out out)
+{
+    HWY_DYNAMIC_DISPATCH(copy_finite_lanes)(in, out);
+}
+
+sample sum_of(samples_in samples) { return HWY_DYNAMIC_DISPATCH(sum_lanes)(samples); }
+
+float energy_of(samples_in samples) { return HWY_DYNAMIC_DISPATCH(energy_lanes)(samples); }
+
+} // namespace gr::precoding::kernels
+#endif

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/dsp/recent_samples.h"
+
+#include "kernels/dsp/mixer.h"
+
+#include <algorithm>
+
+namespace gr::precoding::kernels {
+
+recent_samples::recent_samples(std::size_t capacity, std::size_t zeros_before)
+    : d_samples(2 * capacity),
+      d_begin(-static_cast<std::int64_t>(zeros_before)),
+      d_count(zeros_before)
+{
+}
+
+void recent_samples::append(samples_in samples)
+{
+    d_count += samples.size();
+    copy_finite(samples, d_samples.first(d_count).last(samples.size()));
+}
+
+void recent_samples::release(std::int64_t position)
+{
+    // Moving only when half can go keeps the cost linear, and the room needed to twice what stays.
+    const std::int64_t kept = end() - position;
+    if (position - d_begin >= kept && kept >= 0) {
+        const samples_out held = d_samples.first(d_count);
+        std::copy(held.end() - kept, held.end(), held.begin());
+        d_begin = position;
+        d_count = kept;
+    }
+}
+
+samples_in recent_samples::at(std::int64_t position, std::size_t count) const
+{
+    return d_samples.first(d_count).subspan(position - d_begin, count);
+}
+
+void recent_samples::read(std::int64_t position,
+                          std::int64_t limit,
+                          sample offset,
+                          sample gain,
+                          double step,
+                          samples_out out) const
+{
+    const auto count = static_cast<std::int64_t>(out.size());
+    const std::int64_t from = std::clamp<std::int64_t>(d_begin - position, 0, count);
+    const std::int64_t to = std::clamp(std::min(limit, end()) - position, from, count);
+    std::fill(out.begin(), out.begin() + from, sample{});
+    std::fill(out.begin() + to, out.end(), sample{});
+    if (from < to) {
+        gain *= sample(std::polar(1.0, step * static_cast<double>(from)));
+        mix(at(position + from, to - from), offset, gain, step, out.subspan(from));
+    }
+}
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/base/reserve.h"
+#include "kernels/base/types.h"
+
+namespace gr::precoding::kernels {
+
+/// The latest stretch of a stream, addressed by position in the whole stream. Every sample in it
+/// is finite, and those before the stream began are zero.
+class recent_samples
+{
+public:
+    /// At most `capacity` samples may be held at once.
+    recent_samples(std::size_t capacity, std::size_t zeros_before);
+
+    void append(samples_in samples);
+
+    /// Allow the samples before `position` to go.
+    void release(std::int64_t position);
+
+    std::int64_t end() const { return d_begin + static_cast<std::int64_t>(d_count); }
+
+    /// The samples from `position`, which must all be held.
+    samples_in at(std::int64_t position, std::size_t count) const;
+
+    /// As mix(), on the samples from `position`. Those not held, or from `limit` on, give zero.
+    void read(std::int64_t position,
+              std::int64_t limit,
+              sample offset,
+              sample gain,
+              double step,
+              samples_out out) const;
+
+private:
+    reserve<sample> d_samples;
+    std::int64_t d_begin;
+    std::size_t d_count;
+};
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/base/types.h"
+
+#include <array>
+#include <string_view>
+
+namespace gr::precoding::kernels {
+
+/// The values are sent in burst headers: add to the end only.
+enum class modulation { qpsk, qam16, qam64, qam256, pam2, pam4, pam8, pam16 };
+
+inline constexpr std::array<std::string_view, 8> modulation_names{ "qpsk",   "16qam", "64qam",
+                                                                   "256qam", "pam2",  "pam4",
+                                                                   "pam8",   "pam16" };
+
+modulation parse_modulation(std::string_view text);
+
+/// The real and imaginary parts of samples, in turn.
+inline std::span<const float> parts_of(samples_in samples)
+{
+    return { reinterpret_cast<const float*>(samples.data()), 2 * samples.size() };
+}
+
+inline std::span<float> parts_of(samples_out samples)
+{
+    return { reinterpret_cast<float*>(samples.data()), 2 * samples.size() };
+}
+
+/// Add to each value the multiple of 2 half_width that brings it within half_width of zero.
+void fold(std::span<const float> values, float half_width, std::span<float> folded);
+
+/// A Gray-mapped constellation of unit mean energy, and the modulo that goes with it.
+///
+/// A symbol's first half of bits picks the real level and the second half the imaginary one,
+/// most significant bit first, from all zeros at the lowest level. PAM has the real half only.
+/// With `modulo`, a method treats every replica of a point, 2 half_width() apart, as that point.
+/// A method works through as many symbols as both of its spans have room for.
+class constellation
+{
+public:
+    explicit constellation(modulation kind);
+
+    int bits_per_symbol() const { return d_axes * d_bits_per_axis; }
+    bool is_real() const { return d_axes == 1; }
+    float half_width() const { return d_half_width; }
+
+    /// The mean energy of THP's output, which fills the modulo's square: M / (M - 1) in M-QAM.
+    float precoded_energy() const;
+
+    void map(bits_in bits, samples_out symbols) const;
+    void fold(samples_in symbols, samples_out folded) const;
+    void decide(samples_in symbols, bool modulo, bits_out bits) const;
+
+    /// Write ln P(1)/P(0) for each bit. `noise_variance` is that of a whole symbol. A part
+    /// that is NaN or infinite gives zeros, and no LLR is either.
+    void llrs(samples_in symbols, float noise_variance, bool modulo, std::span<float> out) const;
+
+    /// The same on levels, which are PAM's symbols or the parts of QAM's.
+    void map_levels(bits_in bits, std::span<float> levels) const;
+    void decide_levels(std::span<const float> levels, bool modulo, bits_out bits) const;
+    void level_llrs(std::span<const float> levels,
+                    float noise_variance,
+                    bool modulo,
+                    std::span<float> out) const;
+
+    /// Half the distance between neighbouring levels.
+    float half_spacing() const { return d_half_width / static_cast<float>(1 << d_bits_per_axis); }
+
+private:
+    int d_axes;
+    int d_bits_per_axis;
+    float d_half_width;
+};
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The channel interleaver. Of n bits, bit i is sent in place (i * stride) mod n, with a stride near
+// n over the golden ratio: neighbours in the code lie far apart on the air, and the other way
+// round.
+//
+// n is rounded down to a multiple of 12 and the last bits stay in place. The stride then shares no
+// factor with 2, 3 or 4, so successive bits take each of a QAM axis's bit levels in turn.
+#pragma once
+
+#include "kernels/fec/soft_bits.h"
+
+namespace gr::precoding::kernels {
+
+void interleave(bits_in bits, bits_out sent);
+void deinterleave(soft_bits_in received, soft_bits_out bits);
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/fec/soft_bits.h"
+
+#include "kernels/base/vector_targets.h"
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/fec/soft_bits.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/base/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::precoding::kernels::HWY_NAMESPACE {
+
+/// The mean of the normal numbers' exponent fields. Sums of integers are the same on every path.
+double mean_exponent_field(std::span<const float> llrs)
+{
+    const hn::RebindToSigned<all_lanes> wide;
+    const hn::RebindToSigned<one_lane> narrow;
+    const auto accumulate = [&](auto d, std::size_t i, auto& sum, auto& count) HWY_ATTR {
+        const auto bits = hn::BitCast(d, hn::LoadU(hn::Rebind<float, decltype(d)>(), &llrs[i]));
+        const auto field = hn::And(hn::ShiftRight<23>(bits), hn::Set(d, 255));
+        const auto normal = hn::And(hn::Gt(field, hn::Zero(d)), hn::Lt(field, hn::Set(d, 255)));
+        sum = hn::Add(sum, hn::IfThenElseZero(normal, field));
+        count = hn::Sub(count, hn::VecFromMask(d, normal));
+    };
+    auto sums = hn::Zero(wide);
+    auto counts = hn::Zero(wide);
+    std::size_t i = 0;
+    for (; i + lanes <= llrs.size(); i += lanes) {
+        accumulate(wide, i, sums, counts);
+    }
+    auto sum = hn::Set(narrow, hn::GetLane(hn::SumOfLanes(wide, sums)));
+    auto count = hn::Set(narrow, hn::GetLane(hn::SumOfLanes(wide, counts)));
+    for (; i < llrs.size(); ++i) {
+        accumulate(narrow, i, sum, count);
+    }
+    return static_cast<double>(hn::GetLane(sum)) / std::max(hn::GetLane(count), 1);
+}
+
+void round_llrs(std::span<const float> llrs, float scale, float limit, soft_bits_out soft)
+{
+    for_each_vector(llrs.size(), [=](auto d, std::size_t i) HWY_ATTR {
+        const hn::Rebind<soft_bit, decltype(d)> narrow;
+        const auto scaled = hn::Mul(hn::LoadU(d, &llrs[i]), hn::Set(d, scale));
+        const auto number = hn::IfThenZeroElse(hn::IsNaN(scaled), scaled);
+        const auto held = hn::Min(hn::Max(number, hn::Set(d, -limit)), hn::Set(d, limit));
+        hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(held)), narrow, &soft[i]);
+    });
+}
+
+} // namespace gr::precoding::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::precoding::kernels {
+
+HWY_EXPORT(mean_exponent_field);
+HWY_EXPORT(round_llrs);
+
+float typical_size(std::span<const float> llrs)
+{
+    // The field is the logarithm plus 127, rounded down. The floor keeps 1 / size well in range.
+    const double logarithm = HWY_DYNAMIC_DISPATCH(mean_exponent_field)(llrs) - 126.5;
+    return static_cast<float>(std::exp2(std::max(logarithm, -110.0)));
+}
+
+void quantise(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out soft)
+{
+    HWY_DYNAMIC_DISPATCH(round_llrs)(llrs, scale, limit, soft);
+}
+
+} // namespace gr::precoding::kernels
+#endif

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// LLRs as the 16-bit integers on which the decoders work.
+#pragma once
+
+#include "kernels/base/types.h"
+
+namespace gr::precoding::kernels {
+
+using soft_bit = std::int16_t;
+using soft_bits_in = std::span<const soft_bit>;
+using soft_bits_out = std::span<soft_bit>;
+
+/// The geometric mean of the sizes, to within a factor of 1.5. Zeros, infinities and NaNs are left
+/// out, and a few wild values barely move it.
+float typical_size(std::span<const float> llrs);
+
+/// Round `llrs * scale`, held within +-limit. A NaN becomes 0, which favours neither bit.
+void quantise(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out soft);
+
+} // namespace gr::precoding::kernels

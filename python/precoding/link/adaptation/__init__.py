@@ -1,0 +1,1 @@
+"""The choice of each burst's mode, modulation, code and length."""

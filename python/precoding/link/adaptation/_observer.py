@@ -1,0 +1,100 @@
+"""What a receiver learns of the channel's changes, and tells the transmitter."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._report import Report
+from ..mac._frames import Feedback, Flag, Frame
+from ..mac._messages import Arrival
+
+_REMEMBERED = 256
+_SMOOTHING = 0.2
+
+
+@dataclass(frozen=True)
+class _Sighting:
+    """The channel at one burst: its folded |H|² and its report's |B|², bin by bin."""
+
+    number: int
+    gain: NDArray[np.float64]
+    feedback_gain: NDArray[np.float64]
+
+
+class Observer:
+    """Compares each burst's channel with the one behind the report that its sender held.
+
+    ``staleness`` is the running estimate of 1 − ρ² over a report's age, for Liavas's robust design.
+    It needs no model of the fading, and no clock.
+    """
+
+    def __init__(self) -> None:
+        self.staleness = 0.0
+        self._sightings: deque[_Sighting] = deque(maxlen=_REMEMBERED)
+        self._glanced: _Sighting | None = None
+        self._comparisons = 0
+
+    def feedback(self, frame: Frame, arrival: Arrival) -> Feedback:
+        """Return what the sender of a burst should know."""
+        report = Report.from_bytes(arrival.report)
+        now = _sight(frame.number, arrival.channel, report)
+        precoded_db = report.precoded_sinr_db
+        if Flag.HOLDS in frame.flags and self._sightings:
+            matches = (s for s in reversed(self._sightings) if s.number == frame.report_about)
+            then = next(matches, self._sightings[0])
+            while self._sightings[0] is not then:
+                self._sightings.popleft()
+            self._compare(then, now)
+            precoded_db -= _stale_loss_db(then, now, report.snr_db)
+        last = self._sightings[-1] if self._sightings else None
+        follows = last and (frame.number - last.number) & 0xFFFF == 1
+        self._sightings.append(now)
+        return Feedback(
+            about=frame.number,
+            snr_db=report.snr_db,
+            linear_db=report.linear_sinr_db,
+            precoded_db=arrival.sinr_db if arrival.precoded else precoded_db,
+            change=_change(last, now) if last and follows else None,
+            passed=tuple(packet is not None for packet in arrival.packets),
+            report=arrival.report,
+        )
+
+    def glance(self, arrival: Arrival) -> None:
+        """Note a burst whose report this end will itself precode from, about a turn later."""
+        now = _sight(-1, arrival.channel, Report.from_bytes(arrival.report))
+        if self._glanced:
+            self._compare(self._glanced, now)
+        self._glanced = now
+
+    def _compare(self, then: _Sighting, now: _Sighting) -> None:
+        self._comparisons += 1
+        self.staleness += max(_SMOOTHING, 1 / self._comparisons) * (
+            _change(then, now) - self.staleness
+        )
+
+
+def _sight(number: int, channel: NDArray[np.complex64], report: Report) -> _Sighting:
+    bins = 512  # twice the longest filter
+    gain = (np.abs(np.fft.fft(channel, 2 * bins)) ** 2).reshape(2, bins).sum(axis=0)
+    mean = float(gain.mean())
+    gain = gain / mean if 0 < mean < math.inf else np.ones(bins)
+    return _Sighting(number, gain, np.square(abs(np.fft.fft(report.feedback_taps, bins))))
+
+
+def _change(then: _Sighting, now: _Sighting) -> float:
+    """Return 1 − ρ². Magnitudes ignore phase and timing, and see half of a change's energy."""
+    return min(2 * float(np.mean((np.sqrt(now.gain) - np.sqrt(then.gain)) ** 2)), 1.0)
+
+
+def _stale_loss_db(then: _Sighting, now: _Sighting, snr_db: float) -> float:
+    """Return what the old feedback filter loses to the new, once the equaliser is refitted.
+
+    The mean squared error is the mean of |B|² / (1 + SNR·|H|²).
+    """
+    error = 1 / (1 + 10 ** (snr_db / 10) * now.gain)
+    return 10 * math.log10((then.feedback_gain @ error) / (now.feedback_gain @ error))

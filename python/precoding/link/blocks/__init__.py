@@ -1,0 +1,1 @@
+"""The blocks that run the protocol in a flowgraph."""

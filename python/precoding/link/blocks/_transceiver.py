@@ -1,0 +1,133 @@
+"""The block that is one end of a link."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from gnuradio import gr
+
+from ..._checks import in_range
+from ..._pdus import MessageTap, export_input, export_output, keep_alive, read_data
+from .._settings import LinkSettings
+from ..mac._node import Node
+from ._station import ByteInlet, Station
+
+
+class transceiver(gr.hier_block2):
+    """One end of an adaptive, lossless link. Two of them, with opposite addresses, make a link.
+
+    The first stream in is what the radio receives, and the stream out is bursts for it to send,
+    both at two samples a symbol. PDUs that reach ``packets`` come out of the peer's ``packets`` in
+    order. ``status`` gives a dictionary four times a second, and ``symbols`` each burst's
+    equalised symbols.
+
+    ``address`` and ``peer`` are from 0 to 255. ``duplex`` is "full" or "half". ``symbol_rate`` is
+    the radio's, and paces the bursts. ``mode``, ``modulation`` and ``code`` adapt while they are
+    "auto", and ``block`` while it is 0. Without ``arq`` a packet is sent once. If ``packet_bytes``
+    is not 0 a second stream in takes bytes, with back-pressure, and sends them in packets of that
+    size. The other parameters are the burst transmitter's.
+    """
+
+    def __init__(
+        self,
+        address: int = 1,
+        peer: int = 2,
+        duplex: str = "full",
+        symbol_rate: float = 2e6,
+        mode: str = "auto",
+        modulation: str = "auto",
+        code: str = "auto",
+        scheme: str = "thp-fde",
+        settings: Mapping[str, str] | None = None,
+        block: int = 0,
+        guard: int = 32,
+        arq: bool = True,
+        amplitude: float = 0.4,
+        gap: int = 64,
+        packet_bytes: int = 0,
+    ) -> None:
+        link = LinkSettings(
+            duplex,
+            symbol_rate,
+            mode,
+            modulation,
+            code,
+            scheme,
+            settings or {},
+            block,
+            guard,
+            gap,
+            arq,
+        )
+        in_range("packet_bytes", packet_bytes, 0, link.most_packet_bytes)
+        node = Node(link, address, peer)
+        transmitter, receiver = link.make_transmitter(amplitude=amplitude), link.make_receiver()
+        inputs = [gr.sizeof_gr_complex] + [gr.sizeof_char] * bool(packet_bytes)
+        gr.hier_block2.__init__(
+            self,
+            "transceiver",
+            gr.io_signature.makev(len(inputs), len(inputs), inputs),
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+        )
+        self._station = station = Station(node, link, transmitter, receiver)
+        most_bytes = link.most_packet_bytes
+        parts = [station, MessageTap(lambda message: _offer(station, message, most_bytes))]
+        self.connect(self, receiver)
+        self.connect(transmitter, self)
+        self.msg_connect(receiver, "bursts", station, "bursts")
+        self.msg_connect(station, "bursts", transmitter, "packets")
+        export_input(self, "packets", parts[1], "in")
+        # The scheduler ends a block without streams only when a block that feeds it ends.
+        self.msg_connect(station, "ended", parts[1], "in")
+        for part, port in ((station, "packets"), (station, "status"), (receiver, "symbols")):
+            export_output(self, port, part)
+        if packet_bytes:
+            parts.append(ByteInlet(station, packet_bytes))
+            self.connect((self, 1), parts[-1])
+        keep_alive(self, parts)
+
+    def send(self, data: bytes, timeout: float | None = None) -> bool:
+        """Queue a packet, waiting up to ``timeout`` seconds for room. Return whether it was."""
+        return self._station.send(bytes(memoryview(data)), timeout)
+
+    def receive(self, timeout: float | None = None) -> bytes | None:
+        """Return the next packet, or None after ``timeout`` seconds.
+
+        Packets come here only while the ``packets`` output is unconnected. Those not collected
+        hold the peer back.
+        """
+        return self._station.receive(timeout)
+
+    def flush(self, timeout: float | None = None) -> bool:
+        """Wait until the peer has every packet. Return False after ``timeout`` seconds."""
+        return self._station.flush(timeout)
+
+    def set_mode(self, mode: str) -> None:
+        """Pin the mode, or free it with "auto", from the next burst on."""
+        self._station.pin(mode=mode)
+
+    def set_modulation(self, modulation: str) -> None:
+        """Pin the modulation, or free it with "auto", from the next burst on."""
+        self._station.pin(modulation=modulation)
+
+    def set_code(self, code: str) -> None:
+        """Pin the code, or free it with "auto", from the next burst on."""
+        self._station.pin(code=code)
+
+    def status(self) -> dict[str, Any]:
+        """Return the figures that the ``status`` port gives."""
+        return self._station.status()
+
+
+def _offer(station: Station, message: Any, most_bytes: int) -> None:
+    packet = read_data(message)
+    if not (isinstance(packet, bytes) and 0 < len(packet) <= most_bytes):
+        cause = f"it must hold from 1 to {most_bytes} bytes"
+    elif station.send(packet, 0):
+        return
+    else:
+        cause = "the queue is full"
+    # A flood of PDUs must not become a flood of warnings.
+    if (count := station.count_drop()).bit_count() == 1:
+        gr.logger("transceiver").warn(f"dropped a PDU ({count} so far): {cause}")

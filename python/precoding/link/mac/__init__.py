@@ -1,0 +1,1 @@
+"""The protocol: frames, ARQ and turn taking, as a state machine with no threads and no clock."""

@@ -1,0 +1,1 @@
+"""The link over a simulated channel, and the demo."""
