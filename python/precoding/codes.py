@@ -10,19 +10,19 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _batches, _kernels
-from ._checks import as_array, choose
+from . import _batches, _formats, _kernels
+from ._checks import as_array
 
 __all__ = ["CODES", "coded_bits", "decode", "encode"]
 
-CODES: tuple[str, ...] = tuple(_kernels.code_names)
+CODES: tuple[str, ...] = _formats.CODES
 """Every name that ``code`` takes."""
 
 
 def coded_bits(data_bits: int, code: str) -> int:
     """Return the length of a message of ``data_bits`` once it is encoded, its tail included."""
     data_bits = _batches.count("data_bits", data_bits, 0, _kernels.longest_message)
-    return int(_kernels.coded_bits(choose("code", code, CODES), data_bits))
+    return int(_kernels.coded_bits(_formats.code_name(code), data_bits))
 
 
 def encode(bits: ArrayLike, code: str, *, interleave: bool = True) -> NDArray[np.uint8]:
@@ -61,7 +61,7 @@ def decode(
     """
     with np.errstate(over="ignore"):
         soft = as_array("llrs", llrs, np.float32, (1, 2))
-    code = choose("code", code, CODES)
+    code = _formats.code_name(code)
     iterations = _batches.count("iterations", iterations, 1, _kernels.max_iterations)
     size = _data_bits(soft.shape[-1], code)
     data: NDArray[np.uint8] = _kernels.decode(

@@ -142,7 +142,7 @@ private:
         add(d_keys.samples, pmt::from_long(burst.source->end - burst.source->start));
         add(d_keys.scheme, name(kernels::scheme_names, header.scheme));
         add(d_keys.modulation, name(kernels::modulation_names, header.modulation));
-        add(d_keys.code, name(kernels::code_names, header.code));
+        add(d_keys.code, pmt::mp(header.code.name()));
         add(d_keys.precoded, pmt::from_bool(header.precoded));
         add(d_keys.sinr_db, pmt::from_double(10 * std::log10(burst.sinr)));
         add(d_keys.control, to_pmt(burst.control));

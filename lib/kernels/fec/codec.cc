@@ -20,19 +20,18 @@ constexpr std::size_t interleaver_span = 4096;
 /// The soft bit that a typical LLR becomes when only the LLRs' ratios matter.
 constexpr float typical_soft_bit = 40;
 
-bool is_turbo(code kind) { return kind >= code::turbo_1_2; }
+bool is_turbo(code kind) { return kind.family == code_family::turbo; }
 
 std::size_t puncturing_period(code kind)
 {
-    constexpr std::array<std::size_t, code_names.size()> periods{ 0, 1, 2, 3, 2, 6, 16 };
-    return periods.at(static_cast<std::size_t>(kind));
+    return named_codes.at(named_index(kind)).puncturing_period;
 }
 
 std::size_t room_for(std::size_t data_bits)
 {
     // Even an empty message gets some, because allocating nothing may fail.
     return std::max(codec::coded_bits(code::conv_1_2, data_bits + 1),
-                    codec::coded_bits(code::turbo_1_2, data_bits));
+                    codec::coded_bits({ code_family::turbo, 1, 2 }, data_bits));
 }
 
 /// Call `visit(first, count)` on nearly equal pieces. All but the last are multiples of 12, so that
@@ -50,8 +49,6 @@ void for_each_piece(std::size_t bits, Visit visit)
 }
 
 } // namespace
-
-code parse_code(std::string_view text) { return code(choose("code", text, code_names)); }
 
 metric parse_metric(std::string_view text) { return metric(choose("metric", text, metric_names)); }
 

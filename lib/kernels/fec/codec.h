@@ -2,21 +2,13 @@
 #pragma once
 
 #include "kernels/base/types.h"
+#include "kernels/fec/code.h"
 
 #include <array>
 #include <memory>
 #include <string_view>
 
 namespace gr::precoding::kernels {
-
-/// The values are sent in burst headers: add to the end only.
-enum class code { none, conv_1_2, conv_2_3, conv_3_4, turbo_1_2, turbo_3_4, turbo_8_9 };
-
-inline constexpr std::array<std::string_view, 7> code_names{ "none",     "conv-1/2",  "conv-2/3",
-                                                             "conv-3/4", "turbo-1/2", "turbo-3/4",
-                                                             "turbo-8/9" };
-
-code parse_code(std::string_view text);
 
 /// What a decoder makes of the LLRs.
 enum class metric {

@@ -213,7 +213,8 @@ void fold(std::span<const float> values, float half_width, std::span<float> fold
 }
 
 constellation::constellation(modulation kind)
-    : d_axes(kind < modulation::pam2 ? 2 : 1), d_bits_per_axis(static_cast<int>(kind) % 4 + 1)
+    : d_axes(modulations.at(static_cast<std::size_t>(kind)).axes),
+      d_bits_per_axis(modulations.at(static_cast<std::size_t>(kind)).bits_per_axis)
 {
     const double levels = 1 << d_bits_per_axis;
     d_half_width = static_cast<float>(levels / std::sqrt(d_axes * (levels * levels - 1) / 3));

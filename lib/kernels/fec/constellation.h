@@ -1,19 +1,36 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/base/names.h"
 #include "kernels/base/types.h"
-
-#include <array>
-#include <string_view>
 
 namespace gr::precoding::kernels {
 
-/// The values are sent in burst headers: add to the end only.
+/// A row of `modulations`. The values of QAM are sent in burst headers, and never change.
 enum class modulation { qpsk, qam16, qam64, qam256, pam2, pam4, pam8, pam16 };
 
-inline constexpr std::array<std::string_view, 8> modulation_names{ "qpsk",   "16qam", "64qam",
-                                                                   "256qam", "pam2",  "pam4",
-                                                                   "pam8",   "pam16" };
+struct named_modulation {
+    std::string_view name;
+    int axes;
+    int bits_per_axis;
+};
+
+/// The one table of modulations, QAM first. Names, sizes, help and GRC options follow from it.
+inline constexpr std::array<named_modulation, 8> modulations{ {
+    { "qpsk", 2, 1 },
+    { "16qam", 2, 2 },
+    { "64qam", 2, 3 },
+    { "256qam", 2, 4 },
+    { "pam2", 1, 1 },
+    { "pam4", 1, 2 },
+    { "pam8", 1, 3 },
+    { "pam16", 1, 4 },
+} };
+
+inline constexpr auto modulation_names = names_of(modulations);
+
+inline constexpr std::span<const std::string_view>
+    qam_names(modulation_names.data(), static_cast<std::size_t>(modulation::pam2));
 
 modulation parse_modulation(std::string_view text);
 

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _batches, _kernels, arrays
 from .._checks import choose
+from .._formats import QAM
 
 __all__ = ["WEIGHTS", "JointThpFde", "analytic_ber", "linear_weights"]
 
@@ -141,9 +142,7 @@ def analytic_ber(
     """
     from scipy.special import erfc
 
-    bits = arrays.bits_per_symbol(
-        choose("modulation", modulation, ("qpsk", "16qam", "64qam", "256qam"))
-    )
+    bits = arrays.bits_per_symbol(choose("modulation", modulation, QAM))
     levels = math.isqrt(2**bits)
     half_distance = arrays.half_width(modulation) / levels
     neighbours = 2 if modulo else 2 * (levels - 1) / levels

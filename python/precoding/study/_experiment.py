@@ -12,9 +12,10 @@ import numpy as np
 
 from .. import codes
 from .._checks import choose
+from .._formats import MODULATIONS
 from ..channels import Channel
 from ._results import Counts
-from ._scheme import MODULATIONS, Scheme, find_scheme
+from ._scheme import Scheme, find_scheme
 from ._trial import Trial
 
 # Enough to hide Python's overhead, and few enough to stay in the cache. Changing it changes the

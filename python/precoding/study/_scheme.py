@@ -15,12 +15,11 @@ from numpy.typing import NDArray
 
 from .. import arrays
 from .._checks import choose, in_range
+from .._formats import QAM
 from . import _schemes
 
 if TYPE_CHECKING:
     from ._trial import Trial
-
-MODULATIONS = ("qpsk", "16qam", "64qam", "256qam")
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ class Scheme(ABC):
     #: Other defaults for any of COMMON_SETTINGS.
     defaults: ClassVar[Mapping[str, str | float]] = {}
     #: The first is the default.
-    modulations: ClassVar[tuple[str, ...]] = MODULATIONS
+    modulations: ClassVar[tuple[str, ...]] = QAM
     default_channel: ClassVar[str] = "uniform:16"
     default_block: ClassVar[int] = 128
     default_guard: ClassVar[int] = 16

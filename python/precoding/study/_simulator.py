@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import codes
-from .._checks import as_array, choose, in_range
+from .._checks import as_array, in_range
+from .._formats import code_name
 from ..channels import Channel, load
 from ._experiment import Experiment, configure, whole
 from ._results import Counts, Sweep
@@ -64,7 +64,7 @@ def ber(
     if configured.tap_rate:
         model = model.at_rate(configured.tap_rate)
     configured.check_channel(model.length)
-    code = choose("code", code, codes.CODES)
+    code = code_name(code)
     experiment = Experiment(configured, code, model, whole("seed", seed, 0, 2**64 - 1))
     if channels is None and errors is None:
         errors = DEFAULT_ERRORS

@@ -50,7 +50,7 @@ const char* burst_header::fault() const
 {
     if (static_cast<std::size_t>(scheme) >= scheme_names.size() ||
         static_cast<std::size_t>(modulation) >= burst_modulation_names.size() ||
-        static_cast<std::size_t>(code) >= code_names.size()) {
+        named_index(code) == named_codes.size()) {
         return "the scheme, modulation or code is unknown";
     }
     if (!std::has_single_bit(block) || block < min_block || block > max_block) {
@@ -80,7 +80,7 @@ void pack_header(const burst_header& header, std::span<std::uint8_t, header_byte
     const unsigned flags = (header.precoded ? precoded_flag : 0) | (carried ? carried_flag : 0);
     field_writer fields(bytes);
     fields.put(nibbles(burst_version, header.scheme), 1);
-    fields.put(nibbles(header.modulation, header.code), 1);
+    fields.put(nibbles(header.modulation, named_index(header.code)), 1);
     fields.put(nibbles(std::countr_zero(header.block), flags), 1);
     fields.put(header.guard - 1, 1);
     fields.put(header.settings, 2);
@@ -101,7 +101,10 @@ bool unpack_header(std::span<const std::uint8_t, header_bytes> bytes, burst_head
     const unsigned flags = shape >> 4U;
     header.scheme = static_cast<scheme>(kind >> 4U);
     header.modulation = static_cast<modulation>(coding & 15U);
-    header.code = static_cast<code>(coding >> 4U);
+    if (coding >> 4U >= named_codes.size()) {
+        return false;
+    }
+    header.code = named_codes[coding >> 4U].value;
     header.block = 1U << (shape & 15U);
     header.precoded = (flags & precoded_flag) != 0;
     header.guard = fields.take(1) + 1;

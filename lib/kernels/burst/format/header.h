@@ -15,8 +15,7 @@ inline constexpr std::array<std::string_view, 5> scheme_names{
 };
 
 /// The modulations that a burst can have.
-inline constexpr std::span<const std::string_view> burst_modulation_names(modulation_names.data(),
-                                                                          4);
+inline constexpr auto burst_modulation_names = qam_names;
 
 inline constexpr std::uint8_t burst_version = 1;
 inline constexpr std::size_t header_bytes = 20;

@@ -42,6 +42,8 @@ array<std::uint8_t> decoded(const array<float>& llrs,
 void bind_codes(py::module_& m)
 {
     m.attr("code_names") = code_names;
+    m.def("code_name", [](std::string_view text) { return parse_code(text).name(); });
+    m.def("code_rate", [](std::string_view text) { return parse_code(text).rate(); });
     m.attr("longest_message") = codec::longest_message;
     m.attr("max_iterations") = codec::max_iterations;
     m.def("coded_bits", [](std::string_view name, std::size_t data_bits) {

@@ -125,6 +125,8 @@ void bind_core(py::module_& m)
         .def("map", &mapped_bits)
         .def("decide", &decided_bits)
         .def("llrs", &row_llrs);
+    m.attr("modulation_names") = modulation_names;
+    m.attr("qam_names") = std::vector(qam_names.begin(), qam_names.end());
     m.attr("max_feedback_taps") = max_feedback_taps;
     m.def("fold", &folded_rows);
     m.def("precode", &precoded_rows);

@@ -10,6 +10,7 @@ import argparse
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from ..._formats import CODES_HELP, QAM_HELP
 from ..._output import check_writable
 from .._arguments import number, numbers, setting, whole_number
 from .._channel import add_channel_arguments, channel_from
@@ -36,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scheme", default="thp-fde", help="see --list (default: %(default)s)")
     add("--set", type=setting, action="append", default=[], metavar="KEY=VALUE", help="see --list")
     add("--list", action="store_true", help="print the schemes and their settings")
-    add("--modulation", help="qpsk, 16qam, 64qam or 256qam (default: the scheme's first)")
-    add("--code", default="none", help="none, conv-1/2|2/3|3/4 or turbo-1/2|3/4|8/9")
+    add("--modulation", help=f"{QAM_HELP} (default: the scheme's first)")
+    add("--code", default="none", help=CODES_HELP)
     add("--block", type=whole_number, help="symbols in a block (default: the scheme's)")
     add("--guard", type=whole_number, help="symbols in the prefix (default: the scheme's)")
     add = parser.add_mutually_exclusive_group().add_argument

@@ -17,6 +17,7 @@ from gnuradio import gr
 
 from ... import Report, _blocks
 from ..._checks import choose, in_range
+from ..._formats import CODES_HELP, QAM_HELP
 from ..._pdus import make_pdu
 from ...link._settings import SCHEMES
 from ...radio._radio import Port, Radio
@@ -42,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("bursts").add_argument
     add("--scheme", default="thp-fde", help=f"{', '.join(SCHEMES)} (default: %(default)s)")
     add("--set", type=setting, action="append", default=[], metavar="KEY=VALUE", help="a setting")
-    add("--modulation", help="qpsk, 16qam, 64qam or 256qam (default: 16qam)")
-    add("--code", default="conv-3/4", help="none, conv-1/2|2/3|3/4 or turbo-1/2|3/4|8/9")
+    add("--modulation", help=f"{QAM_HELP} (default: 16qam)")
+    add("--code", default="conv-3/4", help=CODES_HELP)
     add("--packet-bytes", type=whole_number, default=1000, metavar="N", help="default: 1000")
     add("--burst-packets", type=whole_number, default=1, metavar="N", help="default: 1")
     add("--block", type=whole_number, help="symbols (default: 256, or more for a long guard)")
