@@ -9,7 +9,7 @@ MODULATIONS: tuple[str, ...] = tuple(_kernels.modulation_names)
 QAM: tuple[str, ...] = tuple(_kernels.qam_names)
 PAM = tuple(name for name in MODULATIONS if name not in QAM)
 
-CODES_HELP = ", ".join(CODES)
+CODES_HELP = "{}, or any rate from {} to {}".format(", ".join(CODES), *_kernels.turbo_rate_range)
 QAM_HELP = ", ".join(QAM)
 
 

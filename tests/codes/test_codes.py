@@ -1,4 +1,6 @@
 import itertools
+import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -7,7 +9,8 @@ from gnuradio.precoding import _kernels, codes
 from hypothesis import given
 from hypothesis import strategies as st
 
-REAL_CODES = codes.CODES[1:]
+MATCHED_CODES = ("turbo-1/12", "turbo-2/5", "turbo-14/15")
+REAL_CODES = (*codes.CODES[1:], *MATCHED_CODES[:2])
 
 
 def random_bits(*shape, seed=0):
@@ -35,6 +38,34 @@ def test_turbo_encoder_matches_the_textbook(code, count, size):
     bits = random_bits(count)
     coded = codes.encode(bits, code, interleave=False)
     np.testing.assert_array_equal(coded, textbook.turbo_encode(bits, code, size))
+
+
+@pytest.mark.parametrize("code", MATCHED_CODES)
+@pytest.mark.parametrize(("count", "size"), [(1, 40), (51, 56), (1536, 1536), (6100, 6144)])
+def test_any_other_rate_is_a_run_of_the_circular_buffer_of_lte(code, count, size):
+    bits = random_bits(count)
+    length = math.ceil(count / Fraction(code.removeprefix("turbo-"))) + 12
+    expected = np.resize(textbook.circular_buffer(bits, size), length)
+    np.testing.assert_array_equal(codes.encode(bits, code, interleave=False), expected)
+    np.testing.assert_array_equal(codes.encode(bits, code), textbook.interleave(expected))
+
+
+@pytest.mark.parametrize("spelling", ["turbo-6/8", "TURBO_3_4", "turbo34", "turbo 768/1024"])
+def test_a_rate_means_one_code_however_it_is_spelled(spelling):
+    bits = random_bits(500)
+    np.testing.assert_array_equal(codes.encode(bits, spelling), codes.encode(bits, "turbo-3/4"))
+
+
+@pytest.mark.parametrize(
+    ("code", "shannon_ebn0"),
+    # The least Eb/N0 in dB at which binary signalling carries the rate.
+    [("turbo-1/12", -1.34), ("turbo-1/3", -0.5), ("turbo-2/3", 1.06), ("turbo-9/10", 3.2)],
+)
+def test_every_rate_works_within_2_5_db_of_shannon_s_limit(code, shannon_ebn0):
+    bits = random_bits(10, 4000)
+    for margin, works in (0, False), (2.5, True):
+        decoded = codes.decode(over_awgn(bits, code, shannon_ebn0 + margin), code)
+        assert (decoded == bits).all() == works
 
 
 @given(count=st.integers(2, 9000))
@@ -93,7 +124,7 @@ def test_every_vector_path_gives_the_scalar_one_s_bits(code, metric, vector_path
     np.testing.assert_array_equal(found, codes.decode(llrs, code, metric=metric))
 
 
-@pytest.mark.parametrize("code", codes.CODES)
+@pytest.mark.parametrize("code", codes.CODES + MATCHED_CODES)
 @given(count=st.integers(0, 200) | st.integers(6100, 6200) | st.integers(0, 40_000))
 def test_any_length_comes_back(code, count):
     bits = random_bits(count, seed=count)
@@ -159,7 +190,13 @@ def test_a_jammed_stretch_of_a_long_message_spoils_only_its_surroundings(code):
         (lambda: codes.encode([0.5], "conv-1/2"), "bits must be 0 or 1"),
         (lambda: codes.encode([np.nan], "conv-1/2"), "bits must be 0 or 1"),
         (lambda: codes.encode([256], "conv-1/2"), "bits must be 0 or 1"),
-        (lambda: codes.encode([0], "turbo-2/3"), "code"),
+        (lambda: codes.encode([0], "conv-5/6"), "code .* turbo-8/9 or another turbo-N/M"),
+        (lambda: codes.encode([0], "trubo-1/2"), "did you mean turbo-1/2"),
+        (lambda: codes.encode([0], "turbo-1/13"), "from turbo-1/12 to turbo-14/15"),
+        (lambda: codes.encode([0], "turbo-15/16"), "from turbo-1/12 to turbo-14/15"),
+        (lambda: codes.encode([0], "turbo-0/0"), "from turbo-1/12 to turbo-14/15"),
+        (lambda: codes.encode([0], "turbo-1/" + "9" * 30), "from turbo-1/12 to turbo-14/15"),
+        (lambda: codes.encode([0], "turbo-333/1000"), "the nearest is turbo-1/3"),
         (lambda: codes.encode(np.zeros(2**21 + 1, np.uint8), "none"), "data_bits"),
         (lambda: codes.decode(np.ones(15), "conv-1/2"), "has 14, for 1 data bits"),
         (lambda: codes.decode(np.ones(14), "conv-1/2", iterations=0), "iterations"),

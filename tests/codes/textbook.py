@@ -11,6 +11,10 @@ PARITY_PERIOD = {"turbo-1/2": 2, "turbo-3/4": 6, "turbo-8/9": 16}
 # From 3GPP TS 36.212, table 5.1.3-3.
 QPP = {40: (3, 10), 56: (19, 42), 256: (15, 32), 1536: (71, 48), 6144: (263, 480)}
 
+# From table 5.1.4-1.
+_EVEN_COLUMNS = np.array([0, 16, 8, 24, 4, 20, 12, 28, 2, 18, 10, 26, 6, 22, 14, 30])
+COLUMN_ORDER = np.concatenate([_EVEN_COLUMNS, _EVEN_COLUMNS + 1])
+
 
 def conv_encode(bits, code):
     generators = [1, 0, 1, 1, 0, 1, 1], [1, 1, 1, 1, 0, 0, 1]
@@ -49,6 +53,23 @@ def turbo_encode(bits, code, size):
     second, second_tail = recursive_encode(padded[permutation(size)])
     parity = first[filler::period] + second[period // 2 :: period]
     return np.concatenate([bits, parity, first_tail, second_tail])
+
+
+def circular_buffer(bits, size):
+    """Return the buffer of TS 36.212, 5.1.4.1, from k0 of version 0 on, without its NULLs."""
+    null, filler = -1, size - len(bits)
+    c = np.concatenate([np.zeros(filler, int), bits])
+    z, (x0, z0, x1, z1, x2, z2) = recursive_encode(c)
+    z_, (x0_, z0_, x1_, z1_, x2_, z2_) = recursive_encode(c[permutation(size)])
+    d = np.array([[*c, x0, z1, x0_, z1_], [*z, z0, x2, z0_, x2_], [*z_, x1, z2, x1_, z2_]])
+    d[:2, :filler] = null
+    rows = -(-(size + 4) // 32)
+    y = np.pad(d, ((0, 0), (32 * rows - size - 4, 0)), constant_values=null)
+    v0, v1 = (stream.reshape(rows, 32)[:, COLUMN_ORDER].T.ravel() for stream in y[:2])
+    k = np.arange(32 * rows)
+    v2 = y[2, (COLUMN_ORDER[k // rows] + 32 * (k % rows) + 1) % (32 * rows)]
+    w = np.roll(np.concatenate([v0, np.stack([v1, v2], axis=1).ravel()]), -2 * rows)
+    return w[w != null]
 
 
 def bcjr(inputs, parities):

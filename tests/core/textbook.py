@@ -3,7 +3,7 @@
 import numpy as np
 
 AXES_AND_LEVELS = {
-    **{name: (2, 2 << i) for i, name in enumerate(["qpsk", "16qam", "64qam", "256qam"])},
+    **{name: (2, 2 << i) for i, name in enumerate(["qpsk", "16qam", "64qam", "256qam", "1024qam"])},
     **{f"pam{levels}": (1, levels) for levels in (2, 4, 8, 16)},
 }
 MODULATIONS = list(AXES_AND_LEVELS)

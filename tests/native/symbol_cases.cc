@@ -5,6 +5,7 @@
 #include "kernels/equalise/dfe.h"
 #include "kernels/equalise/fir_design.h"
 #include "kernels/fec/codec.h"
+#include "kernels/fec/harq.h"
 #include "kernels/precode/partition_decoder.h"
 #include "kernels/precode/partition_precoder.h"
 #include "kernels/precode/thp.h"
@@ -83,7 +84,9 @@ const test_case codes_case("codes", [](trial& t) {
     const auto bits = t.bits(7001);
     for (const metric kind : { metric::max_log, metric::log_map, metric::hard }) {
         codec coder(bits.size(), { .kind = kind });
-        for (const std::string_view name : std::span(code_names).subspan(1)) {
+        std::vector<std::string_view> names(code_names.begin() + 1, code_names.end());
+        names.insert(names.end(), { "turbo-1/12", "turbo-5/6" });
+        for (const std::string_view name : names) {
             const code used = parse_code(name);
             std::vector<std::uint8_t> coded(codec::coded_bits(used, bits.size()));
             std::vector<std::uint8_t> decoded(bits.size());
@@ -98,6 +101,44 @@ const test_case codes_case("codes", [](trial& t) {
             t.expect(decoded == bits, std::string(name) + " corrects scattered errors");
         }
     }
+});
+
+const test_case harq_case("hybrid ARQ", [](trial& t) {
+    code_block_encoder encoder;
+    soft_bit_store store(2);
+    for (const std::size_t bytes : { std::size_t{ 1 }, std::size_t{ 301 }, max_block_bytes }) {
+        const auto packet = t.bits(bytes);
+        const std::size_t length = run_length(bytes, 2);
+        std::vector<std::uint8_t> coded(run_unit * length);
+        std::vector<float> llrs(coded.size());
+        std::vector<std::uint8_t> decoded(bytes);
+        std::size_t runs = 0;
+        t.run([&] {
+            for (bool passed = false; !passed && runs < 9; ++runs) {
+                const buffer_run run{ runs * length, length };
+                encoder.encode(packet, run, coded);
+                for (std::size_t i = 0; i < coded.size(); ++i) {
+                    llrs[i] = coded[i] != 0 ? 9 : -9;
+                }
+                passed = store.add(77, run, llrs, decoded).passed;
+            }
+        });
+        t.expect(runs > 1 && decoded == packet, "runs that are too short alone add up");
+    }
+});
+
+const test_case block_variances("a variance for each block", [](trial& t) {
+    const constellation points(modulation::qam1024);
+    const auto symbols = t.noise(70);
+    const std::array variances{ 0.5F, 0.125F, 2.0F };
+    std::vector<float> llrs(10 * symbols.size());
+    std::vector<float> at_unit_variance(llrs.size());
+    t.run([&] { points.llrs(symbols, variances, 25, true, llrs); });
+    points.llrs(symbols, 1, true, at_unit_variance);
+    for (std::size_t i = 0; i < llrs.size(); ++i) {
+        llrs[i] *= variances[i / 250];
+    }
+    t.expect(llrs == at_unit_variance, "a block's LLRs go as one over its variance");
 });
 
 const test_case feedback_case("decision feedback", [](trial& t) {

@@ -51,9 +51,14 @@ inline constexpr std::array<named_code, 7> named_codes{ {
 
 inline constexpr auto code_names = names_of(named_codes);
 
+/// The turbo code also has every rate between these two, from its circular buffer.
+inline constexpr code lowest_turbo_rate{ code_family::turbo, 1, 12 };
+inline constexpr code highest_turbo_rate{ code_family::turbo, 14, 15 };
+
 /// The place of `kind` in named_codes, or the size of that table if it has none.
 std::size_t named_index(code kind);
 
+/// Take a name from the table, or turbo-N/M.
 code parse_code(std::string_view text);
 
 } // namespace gr::precoding::kernels

@@ -5,6 +5,7 @@
 #include "kernels/base/reserve.h"
 #include "kernels/fec/convolutional.h"
 #include "kernels/fec/interleaver.h"
+#include "kernels/fec/rate_matching.h"
 #include "kernels/fec/turbo_decoder.h"
 
 #include <algorithm>
@@ -27,11 +28,36 @@ std::size_t puncturing_period(code kind)
     return named_codes.at(named_index(kind)).puncturing_period;
 }
 
+/// A named turbo code is punctured periodically. Any other takes a run of the circular buffer that
+/// is as long as its rate asks, and a tail's length more.
+bit_selection selection_for(code kind, const turbo_word& word)
+{
+    if (named_index(kind) < named_codes.size()) {
+        return bit_selection::periodic(word, puncturing_period(kind));
+    }
+    const std::size_t count =
+        (word.data_bits * kind.denominator + kind.numerator - 1) / kind.numerator;
+    return bit_selection::circular(word, 0, count + turbo_word::tail_bits);
+}
+
+/// Call `visit(selection, first data bit, first coded bit)` on each turbo code word of a message,
+/// and return the number of coded bits.
+template <class Visit>
+std::size_t for_each_selection(code kind, std::size_t data_bits, Visit visit)
+{
+    std::size_t coded = 0;
+    for_each_turbo_word(data_bits, [&](const turbo_word& word, std::size_t first) {
+        const bit_selection selection = selection_for(kind, word);
+        visit(selection, first, coded);
+        coded += selection.count;
+    });
+    return coded;
+}
+
+/// Room for a whole message in the convolutional code, or for one word of the turbo code.
 std::size_t room_for(std::size_t data_bits)
 {
-    // Even an empty message gets some, because allocating nothing may fail.
-    return std::max(codec::coded_bits(code::conv_1_2, data_bits + 1),
-                    codec::coded_bits({ code_family::turbo, 1, 2 }, data_bits));
+    return std::max(codec::coded_bits(code::conv_1_2, data_bits), turbo_word::max_mother_bits);
 }
 
 /// Call `visit(first, count)` on nearly equal pieces. All but the last are multiples of 12, so that
@@ -57,8 +83,9 @@ struct codec::parts {
         : options(chosen),
           max_bits(longest),
           convolutional(longest),
+          matcher(chosen.interleave),
           bits(room_for(longest)),
-          received(room_for(longest)),
+          received(bit_selection::max_count),
           soft(room_for(longest))
     {
         turbo.configure(options.kind == metric::log_map, options.iterations, options.stop_early);
@@ -80,18 +107,15 @@ struct codec::parts {
         }
     }
 
-    /// Fill `out` with the soft bits of one interleaved piece, in the code's order.
-    void receive(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out out)
+    void
+    to_soft_bits(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out out) const
     {
-        const soft_bits_out in_order = options.interleave ? received.first(out.size()) : out;
-        quantise(llrs, scale, limit, in_order);
         if (options.kind == metric::hard) {
-            std::ranges::transform(llrs, in_order.begin(), [](float llr) {
+            std::ranges::transform(llrs, out.begin(), [](float llr) {
                 return typical_soft_bit * ((llr > 0 ? 1 : 0) - (llr < 0 ? 1 : 0));
             });
-        }
-        if (options.interleave) {
-            deinterleave(in_order, out);
+        } else {
+            quantise(llrs, scale, limit, out);
         }
     }
 
@@ -100,31 +124,32 @@ struct codec::parts {
         const float scale = typical_soft_bit / typical_size(llrs);
         const auto word = soft.first(llrs.size());
         for_each_piece(llrs.size(), [&](std::size_t first, std::size_t count) {
-            receive(llrs.subspan(first, count),
-                    scale,
-                    convolutional_code::soft_limit,
-                    word.subspan(first, count));
+            const soft_bits_out piece = word.subspan(first, count);
+            const soft_bits_out on_air = options.interleave ? received.first(count) : piece;
+            to_soft_bits(llrs.subspan(first, count), scale, convolutional_code::soft_limit, on_air);
+            if (options.interleave) {
+                deinterleave(on_air, piece);
+            }
         });
         convolutional.decode(period, word, data);
     }
 
-    void queue_turbo(std::size_t period, std::span<const float> llrs, bits_out data)
+    void queue_turbo(const bit_selection& selection, std::span<const float> llrs, bits_out data)
     {
-        const auto queue = [&](const turbo_word& word, std::size_t first, std::size_t first_coded) {
-            const auto own = llrs.subspan(first_coded, word.coded_bits());
-            const float scale = options.kind == metric::log_map
-                                    ? turbo_trellis::log_map_scale
-                                    : typical_soft_bit / typical_size(own);
-            receive(own, scale, turbo_trellis::channel_limit, soft.first(own.size()));
-            turbo.add(word, soft.first(own.size()), data.subspan(first, word.data_bits));
-        };
-        for_each_turbo_word(period, data.size(), queue);
+        const float scale = options.kind == metric::log_map ? soft_bits_per_nat
+                                                            : typical_soft_bit / typical_size(llrs);
+        const soft_bits_out on_air = received.first(llrs.size());
+        const soft_bits_out mother = soft.first(selection.word.mother_bits());
+        to_soft_bits(llrs, scale, turbo_trellis::channel_limit, on_air);
+        matcher.recover(selection, on_air, mother);
+        turbo.add(selection.word, mother, llrs.size(), data);
     }
 
     turbo_decoder turbo;
     codec_options options;
     std::size_t max_bits;
     convolutional_code convolutional;
+    rate_matcher matcher;
     reserve<std::uint8_t> bits;
     reserve<soft_bit> received;
     reserve<soft_bit> soft;
@@ -145,7 +170,7 @@ std::size_t codec::coded_bits(code kind, std::size_t data_bits)
         return data_bits;
     }
     if (is_turbo(kind)) {
-        return for_each_turbo_word(puncturing_period(kind), data_bits, [](auto&&...) {});
+        return for_each_selection(kind, data_bits, [](auto&&...) {});
     }
     return convolutional_code::coded_bits(puncturing_period(kind), data_bits);
 }
@@ -165,17 +190,18 @@ std::size_t codec::data_bits(code kind, std::size_t coded)
 void codec::encode(code kind, bits_in data, bits_out coded)
 {
     d_parts->check_sizes(kind, data.size(), coded.size());
-    const bits_out bits = d_parts->bits.first(coded.size());
     if (kind == code::none || data.empty()) {
         std::ranges::copy(data, coded.begin());
     } else if (is_turbo(kind)) {
-        const auto send = [&](const turbo_word& word, std::size_t first, std::size_t first_coded) {
-            const std::size_t count = word.coded_bits();
-            word.encode(data.subspan(first, word.data_bits), bits.first(count));
-            d_parts->send(bits.first(count), coded.subspan(first_coded, count));
-        };
-        for_each_turbo_word(puncturing_period(kind), data.size(), send);
+        for_each_selection(
+            kind, data.size(), [&](const auto& selection, auto first, auto first_coded) {
+                const bits_out mother = d_parts->bits.first(selection.word.mother_bits());
+                selection.word.encode(data.subspan(first, selection.word.data_bits), mother);
+                d_parts->matcher.select(
+                    selection, mother, coded.subspan(first_coded, selection.count));
+            });
     } else {
+        const bits_out bits = d_parts->bits.first(coded.size());
         d_parts->convolutional.encode(puncturing_period(kind), data, bits);
         for_each_piece(coded.size(), [&](std::size_t first, std::size_t count) {
             d_parts->send(bits.subspan(first, count), coded.subspan(first, count));
@@ -202,7 +228,12 @@ void codec::decode(code kind, std::span<const float> llrs, bits_out data, std::s
         if (kind == code::none) {
             std::ranges::transform(in, out.begin(), [](float llr) { return llr > 0; });
         } else if (is_turbo(kind)) {
-            d_parts->queue_turbo(puncturing_period(kind), in, out);
+            for_each_selection(
+                kind, bits, [&](const auto& selection, auto first, auto first_coded) {
+                    d_parts->queue_turbo(selection,
+                                         in.subspan(first_coded, selection.count),
+                                         out.subspan(first, selection.word.data_bits));
+                });
         } else {
             d_parts->decode_convolutional(puncturing_period(kind), in, out);
         }

@@ -30,7 +30,7 @@ struct codec_options {
 };
 
 /// Every channel code behind one interface, for messages of any length up to `max_bits`:
-/// termination, segmentation, puncturing and the channel interleaver are all inside.
+/// termination, segmentation, rate matching and the channel interleaver are all inside.
 /// An error stays local, so one message can hold many packets.
 class codec
 {

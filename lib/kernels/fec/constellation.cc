@@ -36,8 +36,18 @@ HWY_INLINE planes<D, Bits> load_planes(D d, const hn::TFromD<D>* from)
         hn::LoadInterleaved2(d, from, p.bit[0], p.bit[1]);
     } else if constexpr (Bits == 3) {
         hn::LoadInterleaved3(d, from, p.bit[0], p.bit[1], p.bit[2]);
-    } else {
+    } else if constexpr (Bits == 4) {
         hn::LoadInterleaved4(d, from, p.bit[0], p.bit[1], p.bit[2], p.bit[3]);
+    } else {
+        // Highway interleaves four vectors at most, so the fifth is taken out first.
+        constexpr std::size_t count = hn::MaxLanes(D{});
+        std::array<hn::TFromD<D>, Bits * count> apart;
+        for (std::size_t i = 0; i < count; ++i) {
+            hwy::CopyBytes<4 * sizeof *from>(from + Bits * i, &apart[4 * i]);
+            apart[4 * count + i] = from[Bits * i + 4];
+        }
+        hn::LoadInterleaved4(d, apart.data(), p.bit[0], p.bit[1], p.bit[2], p.bit[3]);
+        p.bit[4] = hn::LoadU(d, &apart[4 * count]);
     }
     return p;
 }
@@ -51,8 +61,17 @@ HWY_INLINE void store_planes(const planes<D, Bits>& p, hn::TFromD<D>* to)
         hn::StoreInterleaved2(p.bit[0], p.bit[1], D{}, to);
     } else if constexpr (Bits == 3) {
         hn::StoreInterleaved3(p.bit[0], p.bit[1], p.bit[2], D{}, to);
-    } else {
+    } else if constexpr (Bits == 4) {
         hn::StoreInterleaved4(p.bit[0], p.bit[1], p.bit[2], p.bit[3], D{}, to);
+    } else {
+        constexpr std::size_t count = hn::MaxLanes(D{});
+        std::array<hn::TFromD<D>, Bits * count> apart;
+        hn::StoreInterleaved4(p.bit[0], p.bit[1], p.bit[2], p.bit[3], D{}, apart.data());
+        hn::StoreU(p.bit[4], D{}, &apart[4 * count]);
+        for (std::size_t i = 0; i < count; ++i) {
+            hwy::CopyBytes<4 * sizeof *to>(&apart[4 * i], to + Bits * i);
+            to[Bits * i + 4] = apart[4 * count + i];
+        }
     }
 }
 
@@ -64,7 +83,7 @@ HWY_INLINE void for_each_level(int bits, std::size_t count, Step step)
         for_each_vector(count, [step](auto d, std::size_t i) HWY_ATTR {
             step(std::integral_constant<int, Bits>{}, d, i);
         });
-    } else if constexpr (Bits < 4) {
+    } else if constexpr (Bits < max_bits_per_axis) {
         for_each_level<Bits + 1>(bits, count, step);
     }
 }
@@ -262,6 +281,21 @@ void constellation::llrs(samples_in symbols,
     with_levels(symbols, is_real(), [&](std::span<const float> levels, std::size_t first) {
         level_llrs(levels, noise_variance, modulo, out.subspan(first * bits_per_symbol()));
     });
+}
+
+void constellation::llrs(samples_in symbols,
+                         std::span<const float> noise_variances,
+                         std::size_t block,
+                         bool modulo,
+                         std::span<float> out) const
+{
+    symbols = at_most(symbols, out.size() / bits_per_symbol());
+    for (const float noise_variance : noise_variances) {
+        const samples_in own = at_most(symbols, block);
+        llrs(own, noise_variance, modulo, out);
+        symbols = symbols.subspan(own.size());
+        out = out.subspan(own.size() * bits_per_symbol());
+    }
 }
 
 void constellation::map_levels(bits_in bits, std::span<float> levels) const

@@ -7,7 +7,7 @@
 namespace gr::precoding::kernels {
 
 /// A row of `modulations`. The values of QAM are sent in burst headers, and never change.
-enum class modulation { qpsk, qam16, qam64, qam256, pam2, pam4, pam8, pam16 };
+enum class modulation { qpsk, qam16, qam64, qam256, qam1024, pam2, pam4, pam8, pam16 };
 
 struct named_modulation {
     std::string_view name;
@@ -16,16 +16,19 @@ struct named_modulation {
 };
 
 /// The one table of modulations, QAM first. Names, sizes, help and GRC options follow from it.
-inline constexpr std::array<named_modulation, 8> modulations{ {
+inline constexpr std::array<named_modulation, 9> modulations{ {
     { "qpsk", 2, 1 },
     { "16qam", 2, 2 },
     { "64qam", 2, 3 },
     { "256qam", 2, 4 },
+    { "1024qam", 2, 5 },
     { "pam2", 1, 1 },
     { "pam4", 1, 2 },
     { "pam8", 1, 3 },
     { "pam16", 1, 4 },
 } };
+
+inline constexpr int max_bits_per_axis = 5;
 
 inline constexpr auto modulation_names = names_of(modulations);
 
@@ -73,6 +76,13 @@ public:
     /// Write ln P(1)/P(0) for each bit. `noise_variance` is that of a whole symbol. A part
     /// that is NaN or infinite gives zeros, and no LLR is either.
     void llrs(samples_in symbols, float noise_variance, bool modulo, std::span<float> out) const;
+
+    /// The same with a variance for each `block` symbols. The last block may be short.
+    void llrs(samples_in symbols,
+              std::span<const float> noise_variances,
+              std::size_t block,
+              bool modulo,
+              std::span<float> out) const;
 
     /// The same on levels, which are PAM's symbols or the parts of QAM's.
     void map_levels(bits_in bits, std::span<float> levels) const;

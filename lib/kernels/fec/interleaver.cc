@@ -69,6 +69,12 @@ void interleave(bits_in bits, bits_out sent)
     for_each_place(bits.size(), [=](std::size_t i, std::size_t place) { sent[place] = bits[i]; });
 }
 
+void interleave(std::span<const std::uint16_t> places, std::span<std::uint16_t> sent)
+{
+    for_each_place(places.size(),
+                   [=](std::size_t i, std::size_t place) { sent[place] = places[i]; });
+}
+
 void deinterleave(soft_bits_in received, soft_bits_out bits)
 {
     for_each_place(bits.size(),

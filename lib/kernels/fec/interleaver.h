@@ -12,6 +12,7 @@
 namespace gr::precoding::kernels {
 
 void interleave(bits_in bits, bits_out sent);
+void interleave(std::span<const std::uint16_t> places, std::span<std::uint16_t> sent);
 void deinterleave(soft_bits_in received, soft_bits_out bits);
 
 } // namespace gr::precoding::kernels

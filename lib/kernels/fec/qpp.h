@@ -16,6 +16,8 @@ struct qpp {
     /// The shortest of LTE's interleavers that holds `bits`, which must not exceed max_size.
     static qpp holding(std::uint32_t bits);
 
+    bool operator==(const qpp&) const = default;
+
     /// Call `visit(i, permuted i)` for each i below `count`, with no product or division.
     template <class Visit>
     void for_each(std::uint32_t count, Visit visit) const

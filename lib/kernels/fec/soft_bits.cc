@@ -4,6 +4,7 @@
 #include "kernels/base/vector_targets.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
@@ -52,6 +53,38 @@ void round_llrs(std::span<const float> llrs, float scale, float limit, soft_bits
     });
 }
 
+/// The sum of the entropies, in units of 2^-15. With g = 1 - (LLR / 8)^2, or zero beyond, a bit's
+/// entropy is close to (13 g^4 + 19 g^16) / 32.
+std::uint64_t entropy_of(soft_bits_in soft)
+{
+    const auto entropy = [&](auto d, std::size_t i) HWY_ATTR {
+        const hn::RebindToSigned<decltype(d)> signs;
+        const auto size =
+            hn::BitCast(d, hn::Min(hn::Abs(hn::LoadU(signs, &soft[i])), hn::Set(signs, 255)));
+        const auto square = [](auto x) HWY_ATTR { return hn::MulHigh(x, x); };
+        const auto g4 = square(square(hn::Not(hn::Mul(size, size))));
+        return hn::Add(hn::MulHigh(g4, hn::Set(d, 13 << 10)),
+                       hn::MulHigh(square(square(g4)), hn::Set(d, 19 << 10)));
+    };
+    std::uint64_t sum = 0;
+    std::size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::ScalableTag<std::uint16_t> narrow;
+    const hn::ScalableTag<std::uint32_t> wide;
+    auto sums = hn::Zero(wide);
+    for (; i + hn::Lanes(narrow) <= soft.size(); i += hn::Lanes(narrow)) {
+        const auto pairs = hn::BitCast(wide, entropy(narrow, i));
+        const auto low = hn::And(pairs, hn::Set(wide, 0xFFFF));
+        sums = hn::Add(sums, hn::Add(low, hn::ShiftRight<16>(pairs)));
+    }
+    sum = hn::GetLane(hn::SumOfLanes(wide, sums));
+#endif
+    for (; i < soft.size(); ++i) {
+        sum += hn::GetLane(entropy(hn::CappedTag<std::uint16_t, 1>{}, i));
+    }
+    return sum;
+}
+
 } // namespace gr::precoding::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -60,6 +93,7 @@ namespace gr::precoding::kernels {
 
 HWY_EXPORT(mean_exponent_field);
 HWY_EXPORT(round_llrs);
+HWY_EXPORT(entropy_of);
 
 float typical_size(std::span<const float> llrs)
 {
@@ -71,6 +105,15 @@ float typical_size(std::span<const float> llrs)
 void quantise(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out soft)
 {
     HWY_DYNAMIC_DISPATCH(round_llrs)(llrs, scale, limit, soft);
+}
+
+double information_in(soft_bits_in soft)
+{
+    // Rounding leaves a zero's entropy a little under one bit, and a zero must hold nothing.
+    const std::array<soft_bit, 1> zero{};
+    const auto unit = static_cast<double>(HWY_DYNAMIC_DISPATCH(entropy_of)(zero));
+    const auto entropy = static_cast<double>(HWY_DYNAMIC_DISPATCH(entropy_of)(soft));
+    return static_cast<double>(soft.size()) - entropy / unit;
 }
 
 } // namespace gr::precoding::kernels

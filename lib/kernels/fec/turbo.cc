@@ -2,7 +2,6 @@
 #include "kernels/fec/turbo.h"
 
 #include <algorithm>
-#include <array>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -38,39 +37,21 @@ private:
 
 } // namespace
 
-turbo_word::turbo_word(std::size_t parity_period, std::size_t bits, qpp inner)
-    : interleaver(inner),
-      period(parity_period),
-      data_bits(bits),
-      filler(inner.size - bits),
-      first_parity((bits + period - 1) / period),
-      second_parity((inner.size + period / 2 - 1) / period)
+void turbo_word::encode(bits_in data, bits_out mother) const
 {
-}
-
-void turbo_word::encode(bits_in data, bits_out coded) const
-{
-    std::array<std::uint8_t, qpp::max_size> bits;
-    std::array<std::array<std::uint8_t, qpp::max_size>, 2> parity;
+    std::uint8_t* const bits = mother.data();
+    std::uint8_t* const first_checks = bits + first_parity();
+    std::uint8_t* const second_checks = bits + second_parity();
     std::ranges::transform(
-        data, std::fill_n(bits.begin(), filler, 0), [](std::uint8_t bit) { return bit & 1; });
+        data, std::fill_n(bits, filler(), 0), [](std::uint8_t bit) { return bit & 1; });
     constituent first;
     constituent second;
     interleaver.for_each(interleaver.size, [&](std::size_t i, std::size_t permuted) {
-        parity[0][i] = first.parity_of(bits[i]);
-        parity[1][i] = second.parity_of(bits[permuted]);
+        first_checks[i] = first.parity_of(bits[i]);
+        second_checks[i] = second.parity_of(bits[permuted]);
     });
-
-    auto next = std::copy_n(&bits[filler], data_bits, coded.begin());
-    const std::array starts{ filler, period / 2 };
-    for (std::size_t encoder = 0; encoder < 2; ++encoder) {
-        for (std::size_t i = starts[encoder], end = interleaver.size, step = period; i < end;
-             i += step) {
-            *next++ = parity[encoder][i];
-        }
-    }
-    first.terminate(coded.last(tail_bits));
-    second.terminate(coded.last(tail_bits / 2));
+    first.terminate(mother.subspan(tail()));
+    second.terminate(mother.subspan(tail() + tail_bits / 2));
 }
 
 } // namespace gr::precoding::kernels

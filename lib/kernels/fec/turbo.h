@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The turbo code: two recursive encoders with feedback 13 and output 15 (octal), both terminated.
+// The turbo code of 3GPP TS 36.212, 5.1.3.2: two recursive encoders with feedback 13 and output 15
+// (octal), both terminated.
 #pragma once
 
 #include "kernels/base/types.h"
@@ -7,46 +8,40 @@
 
 namespace gr::precoding::kernels {
 
-/// The layout of one code word: the data, the first encoder's parity, the second's, and then each
-/// encoder's three pairs of a tail bit and its parity.
+/// The layout of one word of the mother code, of rate 1/3: the systematic bits, the first encoder's
+/// parity, the second's, and then each encoder's three pairs of a tail bit and its parity.
 ///
-/// Zeros go before the data to fill the interleaver. Neither they nor the first encoder's parity
-/// for them is sent. Each encoder then sends one parity bit in `period`, the second half a period
-/// after the first, for a rate of period / (period + 2).
+/// Filler zeros go before the data, to make it as long as the interleaver.
 struct turbo_word {
     static constexpr std::size_t tail_steps = 3;
     static constexpr std::size_t tail_bits = 4 * tail_steps;
+    static constexpr std::size_t max_mother_bits = 3 * std::size_t{ qpp::max_size } + tail_bits;
 
-    turbo_word(std::size_t parity_period, std::size_t bits, qpp inner);
+    std::size_t filler() const { return interleaver.size - data_bits; }
+    std::size_t first_parity() const { return interleaver.size; }
+    std::size_t second_parity() const { return 2 * first_parity(); }
+    std::size_t tail() const { return 3 * first_parity(); }
+    std::size_t mother_bits() const { return tail() + tail_bits; }
 
-    std::size_t coded_bits() const { return data_bits + first_parity + second_parity + tail_bits; }
+    void encode(bits_in data, bits_out mother) const;
 
-    void encode(bits_in data, bits_out coded) const;
+    bool operator==(const turbo_word&) const = default;
 
     qpp interleaver;
-    std::size_t period;
     std::size_t data_bits;
-    std::size_t filler;
-    std::size_t first_parity;
-    std::size_t second_parity;
 };
 
 /// Cut a message into the fewest code words, which differ by a bit at most and share their
-/// interleaver. Call `visit(word, first data bit, first coded bit)` on each, and return the number
-/// of coded bits.
+/// interleaver. Call `visit(word, first data bit)` on each.
 template <class Visit>
-std::size_t for_each_turbo_word(std::size_t period, std::size_t data_bits, Visit visit)
+void for_each_turbo_word(std::size_t data_bits, Visit visit)
 {
     const std::size_t words = (data_bits + qpp::max_size - 1) / qpp::max_size;
-    std::size_t coded = 0;
     for (std::size_t i = 0; i < words; ++i) {
         const std::size_t first = i * data_bits / words;
         const std::size_t end = (i + 1) * data_bits / words;
-        const turbo_word word(period, end - first, qpp::holding((data_bits + words - 1) / words));
-        visit(word, first, coded);
-        coded += word.coded_bits();
+        visit(turbo_word{ qpp::holding((data_bits + words - 1) / words), end - first }, first);
     }
-    return coded;
 }
 
 } // namespace gr::precoding::kernels

@@ -16,8 +16,9 @@ public:
     void configure(bool log_map, int iterations, bool stop_early);
 
     /// `data` is written by the time flush() returns. Words between two flushes must share their
-    /// interleaver and period, and soft bits must be within turbo_trellis::channel_limit.
-    void add(const turbo_word& word, soft_bits_in soft, bits_out data);
+    /// interleaver. `mother` came from `received_bits` on the air, and has zeros for the bits not
+    /// sent.
+    void add(const turbo_word& word, soft_bits_in mother, std::size_t received_bits, bits_out data);
 
     void flush();
 

@@ -19,9 +19,6 @@ struct turbo_trellis {
     static constexpr std::size_t max_words = 2;
     static constexpr std::size_t max_steps = qpp::max_size / windows;
 
-    /// Log-MAP's soft bits are LLRs times this.
-    static constexpr float log_map_scale = 32;
-
     /// A branch adds at most 3069 and any state is three steps from any other, so with these
     /// limits a forward metric, a branch and a backward metric add up within 16 bits.
     static constexpr soft_bit channel_limit = 767;

@@ -49,9 +49,11 @@ std::size_t burst_header::data_symbols() const
 const char* burst_header::fault() const
 {
     if (static_cast<std::size_t>(scheme) >= scheme_names.size() ||
-        static_cast<std::size_t>(modulation) >= burst_modulation_names.size() ||
-        named_index(code) == named_codes.size()) {
-        return "the scheme, modulation or code is unknown";
+        static_cast<std::size_t>(modulation) >= burst_modulation_names.size()) {
+        return "the scheme or modulation is unknown";
+    }
+    if (named_index(code) == named_codes.size()) {
+        return "a burst of version 1 cannot carry this turbo rate: use 1/2, 3/4 or 8/9";
     }
     if (!std::has_single_bit(block) || block < min_block || block > max_block) {
         return "block must be a power of two from 64 to 4096";

@@ -35,7 +35,6 @@ public:
 
 private:
     codec d_codec;
-    std::vector<std::uint8_t> d_scrambler;
     reserve<std::uint8_t> d_bits;
     reserve<std::uint8_t> d_coded;
     reserve<float> d_llrs;

@@ -42,6 +42,7 @@ array<std::uint8_t> decoded(const array<float>& llrs,
 void bind_codes(py::module_& m)
 {
     m.attr("code_names") = code_names;
+    m.attr("turbo_rate_range") = std::pair(lowest_turbo_rate.name(), highest_turbo_rate.name());
     m.def("code_name", [](std::string_view text) { return parse_code(text).name(); });
     m.def("code_rate", [](std::string_view text) { return parse_code(text).rate(); });
     m.attr("longest_message") = codec::longest_message;
