@@ -10,8 +10,8 @@ from gnuradio import gr
 from gnuradio.precoding import channels
 from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
 from gnuradio.precoding.link.adaptation._thresholds import REFERENCE_BITS
-from gnuradio.precoding.link.mac._messages import Burst
-from gnuradio.precoding.sim._air import Path, running
+from gnuradio.precoding.link._messages import Burst
+from gnuradio.precoding.sim._air import OneWayPath, running
 from gnuradio.precoding.sim._simulation import Scenario
 
 CHANNELS = 3
@@ -20,7 +20,7 @@ STEPS_DB = [16, 8, 8, 4, 4, 2, 2, 1, 1] + [0.5] * 9
 SETTLED = 8
 
 
-def threshold(path: Path, block: object, modulation: str, code: str, precoded: bool) -> float:
+def threshold(path: OneWayPath, block: object, modulation: str, code: str, precoded: bool) -> float:
     """Return the higher of the thresholds on a flat channel and on dispersive ones."""
     levels = []
     for name in ("awgn", "uniform:16"):
@@ -29,7 +29,7 @@ def threshold(path: Path, block: object, modulation: str, code: str, precoded: b
     return max(levels)
 
 
-def staircase(path: Path, block: object, modulation: str, code: str, precoded: bool) -> float:
+def staircase(path: OneWayPath, block: object, modulation: str, code: str, precoded: bool) -> float:
     """Step Es/N0 up after errors and down after none, and average the SINR where it settles."""
     chance, levels = random.Random(0), []
     for index in range(CHANNELS):
@@ -52,7 +52,7 @@ def main() -> None:
     """Measure every format."""
     graph = gr.top_block()
     block = Scenario(channels.load("uniform:16")).channel_block(reverse=False)
-    path = Path(graph, LinkSettings(), block)
+    path = OneWayPath(graph, LinkSettings(), block)
     with running(graph):
         for code in CODES:
             row = tuple(

@@ -7,7 +7,7 @@ import dataclasses
 import random
 from collections import Counter
 
-from gnuradio.precoding.link._settings import MOST_BYTES, MOST_PACKET_BYTES, MOST_PACKETS
+from gnuradio.precoding.link._settings import MAX_BURST_BYTES, MAX_PACKET_BYTES, MAX_BURST_PACKETS
 from gnuradio.precoding.link.mac._frames import MAX_BYTES, Frame
 from link.pair import Pair, arrival_of, packets
 
@@ -46,9 +46,9 @@ class Mangling(Pair):
 
     def receive(self, burst):
         assert len(burst.control) <= MAX_BYTES
-        assert len(burst.packets) <= MOST_PACKETS
-        assert sum(map(len, burst.packets)) <= MOST_BYTES
-        assert all(0 < len(packet) <= MOST_PACKET_BYTES for packet in burst.packets)
+        assert len(burst.packets) <= MAX_BURST_PACKETS
+        assert sum(map(len, burst.packets)) <= MAX_BURST_BYTES
+        assert all(0 < len(packet) <= MAX_PACKET_BYTES for packet in burst.packets)
         self.counts["bursts"] += 1
         for _ in range(20):
             check_parser(mangled(burst.control, self.chance), self.counts)

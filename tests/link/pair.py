@@ -9,7 +9,7 @@ from collections import deque
 import numpy as np
 from gnuradio.precoding import Report
 from gnuradio.precoding.link._settings import LinkSettings
-from gnuradio.precoding.link.mac._messages import Arrival
+from gnuradio.precoding.link._messages import Arrival
 from gnuradio.precoding.link.mac._node import Node
 
 TAPS = np.array([1, 0, 0.8, 0], np.complex64)
@@ -51,7 +51,7 @@ class Pair:
         self.reading = [True, True]
         self.sent = [[], []]
         self.now = 0.0
-        self._flying, self._order = [], itertools.count()
+        self._in_flight, self._order = [], itertools.count()
 
     def restart(self, end):
         self.nodes[end] = Node(self.settings, 1 + end, 2 - end, self.chance.random())
@@ -62,7 +62,7 @@ class Pair:
         return arrival_of(burst, kept)
 
     def run(self, until=lambda: False, symbols=4e9):
-        """Run until all is settled, `until` holds, or `symbols` have passed."""
+        """Run until all is flushed, `until` holds, or `symbols` have passed."""
         deadline = self.now + symbols
         while not until():
             for end, node in enumerate(self.nodes):
@@ -71,17 +71,17 @@ class Pair:
                 while self.reading[end] and (packet := node.take()):
                     self.delivered[end].append(packet)
             due, end = min((max(node.due(), self.now), end) for end, node in enumerate(self.nodes))
-            lands = self._flying[0][0] if self._flying else math.inf
+            lands = self._in_flight[0][0] if self._in_flight else math.inf
             if min(due, lands) > deadline:
                 return
             self.now = min(due, lands)
             if lands <= due:
-                self._land(*heapq.heappop(self._flying)[2:])
+                self._land(*heapq.heappop(self._in_flight)[2:])
                 continue
             burst = self.nodes[end].transmit(due)
             self.sent[end].append((due, burst))
             lands = due + burst.symbols + self.delay
-            heapq.heappush(self._flying, (lands, next(self._order), end, burst))
+            heapq.heappush(self._in_flight, (lands, next(self._order), end, burst))
 
     def _land(self, end, burst):
         deaf = False

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from gnuradio.precoding.link.adaptation._observer import Observer
 from gnuradio.precoding.link.adaptation._thresholds import threshold_db
-from gnuradio.precoding.link.mac._frames import Flag, Frame, Receipt
-from gnuradio.precoding.link.mac._messages import Burst
+from gnuradio.precoding.link._messages import Burst
 from link.pair import Pair, arrival_of, packets
 
 
@@ -86,7 +85,6 @@ def test_staleness_is_found_from_the_channels_whatever_their_phase_timing_and_ga
         taps = rho * taps + np.sqrt(1 - rho**2) * (rng.normal(size=(16, 2)) @ [1, 1j])
         response = np.roll(np.kron(np.pad(taps, (0, 16)), [1, 0]), rng.integers(8))
         response *= rng.uniform(0.01, 100) * np.exp(2j * np.pi * rng.random())
-        frame = Frame(Flag.ASKS | Flag.HOLDS, 1, 2, 1, 1, number, 0, number - 1, Receipt())
-        observer.feedback(frame, dataclasses.replace(arrival, channel=response))
+        observer.feedback(number, number - 1, dataclasses.replace(arrival, channel=response))
         estimates.append(observer.staleness)
     assert np.mean(estimates) == pytest.approx(1 - rho**2, rel=0.2, abs=1e-6)

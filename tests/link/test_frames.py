@@ -1,16 +1,17 @@
 import math
 
 import pytest
-from gnuradio.precoding.link.mac._arq import Inbox
-from gnuradio.precoding.link.mac._frames import Feedback, Flag, Frame, Receipt
+from gnuradio.precoding.link.mac._arq import ReceiveWindow
+from gnuradio.precoding.link._messages import Feedback
+from gnuradio.precoding.link.mac._frames import Flag, Frame, SelectiveAck
 from hypothesis import given
 from hypothesis import strategies as st
 from link.fuzz import fuzz
 
 FRAME = Frame(
-    Flag.ASKS | Flag.HOLDS,
+    Flag.POLL | Flag.HOLDS_REPORT,
     *(1, 2, 0x11223344, 0x55667788, 0x0102, 0x0304, 0x0506),
-    Receipt(0x0A0B0C0D, ((16, 0x010000),), partial=True),
+    SelectiveAck(0x0A0B0C0D, ((16, 0x010000),), partial=True),
     Feedback(0x0708, 25.0, 18.25, 23.0, 0.01, (True, False, True), b"report"),
 )
 # Written out from the table in docs/link.md.
@@ -38,17 +39,17 @@ def test_a_later_version_is_refused():
 
 @pytest.mark.parametrize(("sent", "read"), [(math.nan, -10), (-math.inf, -10), (math.inf, 53.75)])
 def test_a_level_out_of_range_is_clamped(sent, read):
-    frame = Frame(Flag(0), 1, 2, 1, 1, 1, 1, 1, Receipt(), Feedback(1, sent, sent, sent))
+    frame = Frame(Flag(0), 1, 2, 1, 1, 1, 1, 1, SelectiveAck(), Feedback(1, sent, sent, sent))
     assert Frame.parse(frame.pack()).feedback.linear_db == read
 
 
 @given(st.lists(st.tuples(st.integers(0, 80), st.integers(1, 12)), max_size=20))
-def test_a_receipt_lists_exactly_the_bytes_that_arrived(segments):
-    inbox, arrived = Inbox(), set()
+def test_a_selective_acknowledgement_lists_exactly_the_bytes_that_arrived(segments):
+    window, arrived = ReceiveWindow(), set()
     for start, length in segments:
-        inbox.add(start.to_bytes(4, "little") + b"\xff" * length)
+        window.add(start.to_bytes(4, "little") + b"\xff" * length)
         arrived.update(range(start, start + length))
-    ranges = inbox.receipt(255).ranges
+    ranges = window.sack(255).ranges
     assert [at for start, end in ranges for at in range(start, end)] == sorted(arrived)
     assert all(end not in arrived for _, end in ranges)
 

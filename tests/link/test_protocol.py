@@ -41,7 +41,7 @@ def test_both_ways_deliver_in_order_and_once_whatever_is_lost(seed, **conditions
         pair.waiting[end] += sent[end]
     pair.run(symbols=1e9)
     assert pair.delivered == [sent[1], sent[0]]
-    assert all(node.settled for node in pair.nodes)
+    assert all(node.flushed for node in pair.nodes)
 
 
 def test_only_what_was_lost_is_repeated():
@@ -73,8 +73,8 @@ def test_offsets_and_burst_numbers_may_wrap():
     pair.run()
     pair.nodes[0]._number = 65530
     pair.nodes[0]._records.clear()
-    outbox = pair.nodes[0]._sender.outbox
-    outbox._base = outbox._unsent = pair.nodes[1]._inbox._taken = 2**32 - 50_000
+    window = pair.nodes[0]._sender.window
+    window._base = window._unsent = pair.nodes[1]._receive_window._delivered = 2**32 - 50_000
     pair.waiting[0] += packets(200, seed=1)
     pair.run()
     assert pair.delivered[1][1:] == packets(200, seed=1)

@@ -127,11 +127,11 @@ def test_a_transceiver_is_freed_with_its_flowgraph():
     graph.start()
     graph.stop()
     graph.wait()
-    station = weakref.ref(first._station)
+    entity = weakref.ref(first._entity)
     del graph, first, second
     while gc.collect():
         pass
-    assert station() is None
+    assert entity() is None
 
 
 def test_send_refuses_once_the_queue_is_full():

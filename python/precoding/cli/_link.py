@@ -15,7 +15,7 @@ from .._output import whole_file
 from ..link import transceiver
 from ..link._settings import AUTO, CODES, MODES, MODULATIONS, SCHEMES, LinkSettings
 from ..sim._air import running
-from ..transport._transports import StreamWay, TunWay, UdpWay, Way
+from ..transport._transports import StreamTransport, TunTransport, UdpTransport, Transport
 from ._arguments import number, one_of, setting, whole_number
 from ._outcome import Outcome
 from ._status import StatusLine, status_text
@@ -77,7 +77,7 @@ def link_options(args: argparse.Namespace, **options: Any) -> dict[str, Any]:
         "arq": not args.no_arq,
         **options,
     }
-    most = LinkSettings(arq=options["arq"]).most_packet_bytes
+    most = LinkSettings(arq=options["arq"]).max_packet_bytes
     in_range("packet_bytes", args.packet_bytes, 1, most)
     if args.seconds is not None:
         in_range("seconds", args.seconds, 0, math.inf)
@@ -109,22 +109,22 @@ def opened_streams(args: argparse.Namespace) -> Iterator[tuple[BinaryIO | None, 
 
 
 def serve(
-    graph: Any, ways: Sequence[Way], seconds: float | None, timeout: float | None = None
+    graph: Any, transports: Sequence[Transport], seconds: float | None, timeout: float | None = None
 ) -> None:
-    """Run a flowgraph and its ways until one ends, the time is up or the user interrupts.
+    """Run a flowgraph and its transports until one ends, the time is up or the user interrupts.
 
-    The first way fails if ``timeout`` seconds pass in which a transfer gets no further.
+    The first transport fails if ``timeout`` seconds pass in which a transfer gets no further.
     """
-    first = ways[0]
+    first = transports[0]
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         stack.enter_context(running(graph))
-        for way in ways:
-            stack.callback(way.stop)
-            way.start()
+        for transport in transports:
+            stack.callback(transport.stop)
+            transport.start()
         line = stack.enter_context(StatusLine(first.node.status))
         moved, moved_at = 0, time.monotonic()
-        while (now := time.monotonic()) < deadline and not any(way.ended for way in ways):
+        while (now := time.monotonic()) < deadline and not any(transport.ended for transport in transports):
             status = first.node.status()
             total = status["packets_sent"] + status["packets_received"]
             if total != moved or not _is_waiting(first, timeout):
@@ -136,11 +136,11 @@ def serve(
             time.sleep(0.05)
 
 
-def _is_waiting(way: Way, timeout: float | None) -> bool:
-    if not isinstance(way, StreamWay):
+def _is_waiting(transport: Transport, timeout: float | None) -> bool:
+    if not isinstance(transport, StreamTransport):
         return False
-    sending = not way.sent_whole and not way.node.flush(0)
-    return sending or (timeout is not None and not way.received_whole)
+    sending = not transport.sent_whole and not transport.node.flush(0)
+    return sending or (timeout is not None and not transport.received_whole)
 
 
 def serve_node(graph: Any, node: transceiver, args: argparse.Namespace) -> Outcome:
@@ -151,11 +151,11 @@ def serve_node(graph: Any, node: transceiver, args: argparse.Namespace) -> Outco
     try:
         with opened_streams(args) as streams:
             if args.udp or args.tun:
-                way = UdpWay(node, args.udp) if args.udp else TunWay(node, args.tun)
-                serve(graph, [way], args.seconds)
+                transport = UdpTransport(node, args.udp) if args.udp else TunTransport(node, args.tun)
+                serve(graph, [transport], args.seconds)
             else:
                 source, sink = (stream.fileno() if stream else None for stream in streams)
-                stream = StreamWay(node, source, sink, args.packet_bytes)
+                stream = StreamTransport(node, source, sink, args.packet_bytes)
                 serve(graph, [stream], args.seconds, args.timeout)
                 if not (stream.sent_whole and stream.received_whole):
                     raise Unfinished(stream.failure or "stopped before the transfer was complete")

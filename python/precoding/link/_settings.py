@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from .. import _blocks, _kernels
+from .. import _kernels
 from .._checks import choose, in_range
 from ._burst import burst_symbols
-from .mac._arq import MAX_PACKET_BYTES
 
 AUTO = "auto"
 MODES = (AUTO, "thp", "fde")
@@ -20,10 +19,12 @@ CODES = tuple(_kernels.code_names)
 MODULATIONS = ("qpsk", "16qam", "64qam", "256qam")
 
 # The modem's limits on one burst.
-MOST_PACKETS = 64
-MOST_PACKET_BYTES = 8192
-MOST_BYTES = 65536
+MAX_BURST_PACKETS = 64
+MAX_PACKET_BYTES = 8192
+MAX_BURST_BYTES = 65536
 LONGEST_GUARD = 256
+# ARQ cuts packets into segments, so their only limit is their 16-bit length.
+MAX_ARQ_PACKET_BYTES = 65535
 
 _ARRANGEMENT = "arrangement"  # the one setting that is the link's and not the waveform's
 _USUAL_BLOCK = 256
@@ -76,9 +77,9 @@ class LinkSettings:
         return self.reciprocal or self.duplex == "half"
 
     @property
-    def most_packet_bytes(self) -> int:
+    def max_packet_bytes(self) -> int:
         """The longest packet that the link takes. Only ARQ can cut one up."""
-        return MAX_PACKET_BYTES if self.arq else MOST_PACKET_BYTES
+        return MAX_ARQ_PACKET_BYTES if self.arq else MAX_PACKET_BYTES
 
     @cached_property
     def formats(self) -> list[tuple[str, str]]:
@@ -108,20 +109,10 @@ class LinkSettings:
 
     def symbols(self, payload_bytes: int, packets: int, **form: Any) -> int:
         """Return how long a burst lasts. ``form`` is as for ``burst_symbols``."""
-        return burst_symbols(payload_bytes, packets, **self._fixed, **form)
-
-    def make_transmitter(self, **options: Any) -> Any:
-        """Return a burst transmitter for this link."""
-        modulation, code = self.formats[0]
-        return _blocks.burst_transmitter(
-            modulation, code, block=self.block_for(0), **self._fixed, **options
-        )
-
-    def make_receiver(self) -> Any:
-        """Return a burst receiver for this link."""
-        return _blocks.burst_receiver(self.guard)
+        return burst_symbols(payload_bytes, packets, **self.fixed_format, **form)
 
     @property
-    def _fixed(self) -> dict[str, Any]:
+    def fixed_format(self) -> dict[str, Any]:
+        """The burst transmitter's parameters that are the same for every burst."""
         settings = {key: str(value) for key, value in self.settings.items() if key != _ARRANGEMENT}
         return {"scheme": self.scheme, "settings": settings, "guard": self.guard, "gap": self.gap}

@@ -15,7 +15,8 @@ from .. import _blocks
 from .._pdus import MessageTap, read_data, read_pdu
 from ..channels import Channel
 from ..link._settings import LinkSettings
-from ..link.mac._messages import Arrival, Burst
+from ..link.blocks._modem import burst_pdu, make_receiver, make_transmitter, read_arrival
+from ..link._messages import Arrival, Burst
 
 # No burst takes this long unless a block's thread has died.
 _STALL_SECONDS = 300
@@ -24,7 +25,7 @@ _GAUSSIAN_AMPLITUDE = 0.25
 
 
 @dataclass(frozen=True)
-class Passage:
+class BurstOutcome:
     """What became of one burst. ``bit_errors`` counts decisions on its ``bits`` coded bits."""
 
     arrival: Arrival | None
@@ -40,14 +41,14 @@ def simulated_channel(channel: Channel, **options: Any) -> Any:
     )
 
 
-class Path:
+class OneWayPath:
     """One direction of a link: a burst transmitter, a channel and a burst receiver."""
 
     def __init__(self, graph: Any, settings: LinkSettings, channel: Any) -> None:
         self._graph = graph
         backed_off = {"amplitude": _GAUSSIAN_AMPLITUDE} if settings.scheme == "thp-pre-fde" else {}
-        self._transmitter = settings.make_transmitter(**backed_off)
-        self._receiver = settings.make_receiver()
+        self._transmitter = make_transmitter(settings, **backed_off)
+        self._receiver = make_receiver(settings)
         self._sent: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._found: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._taps = [MessageTap(self._sent.put), MessageTap(self._found.put)]
@@ -60,20 +61,20 @@ class Path:
         self._taps.append(MessageTap(lambda message: watch(read_data(message))))
         self._graph.msg_connect(self._receiver, "symbols", self._taps[-1], "in")
 
-    def carry(self, burst: Burst, staleness: float, time: float, channel_index: int) -> Passage:
+    def carry(self, burst: Burst, staleness: float, time: float, channel_index: int) -> BurstOutcome:
         """Send a burst that starts at ``time``, and wait until the receiver is done with it."""
         self._receiver.set_staleness(staleness)
         tags = {"burst_time": float(time), "channel_index": channel_index}
-        self._transmitter.send(burst.to_pdu(tags=tags, mark=True))
+        self._transmitter.send(burst_pdu(burst, tags=tags, mark=True))
         sent, bits = _next(self._sent)
-        passage = Passage(None, sent["papr_db"])
+        outcome = BurstOutcome(None, sent["papr_db"])
         while "mark" not in (found := _next(self._found))[0]:
             metadata, decisions = found
             if len(decisions) == len(bits):
                 wrong = np.frombuffer(decisions, np.uint8) != np.frombuffer(bits, np.uint8)
-                arrival = Arrival.from_metadata(metadata)
-                passage = Passage(arrival, sent["papr_db"], len(bits), np.count_nonzero(wrong))
-        return passage
+                arrival = read_arrival(metadata)
+                outcome = BurstOutcome(arrival, sent["papr_db"], len(bits), np.count_nonzero(wrong))
+        return outcome
 
 
 @contextmanager

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from .. import arrays
 from ..link._settings import LinkSettings
-from ..link.mac._messages import Burst
-from ._air import Passage
+from ..link._messages import Burst
+from ._air import BurstOutcome
 from ._simulation import Scenario, Simulation, random_packets
 
 MODULATION = "16qam"
@@ -35,10 +35,10 @@ class Trial:
     bit_errors: list[int] = field(default_factory=list)
     symbols: deque[NDArray[np.complex64]] = field(default_factory=lambda: deque(maxlen=2))
 
-    def note(self, burst: Burst, passage: Passage) -> None:
+    def note(self, burst: Burst, outcome: BurstOutcome) -> None:
         """Count a burst's errors."""
-        self.bits.append(passage.bits)
-        self.bit_errors.append(passage.bit_errors)
+        self.bits.append(outcome.bits)
+        self.bit_errors.append(outcome.bit_errors)
 
 
 def run_trial(scenario: Scenario, mode: str, *, adaptive: bool) -> Trial:

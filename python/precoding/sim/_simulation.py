@@ -16,12 +16,12 @@ from gnuradio import gr
 from .._checks import in_range
 from ..channels import Channel
 from ..link._settings import LONGEST_GUARD, LinkSettings
-from ..link.mac._messages import Burst
+from ..link._messages import Burst
 from ..link.mac._node import Node
-from ._air import Passage, Path, running, simulated_channel
+from ._air import BurstOutcome, OneWayPath, running, simulated_channel
 
 # The job fails once this many bursts in a row have achieved nothing, outside an outage.
-_FRUITLESS_BURSTS = 300
+_MAX_STALLED_BURSTS = 300
 _SCFDMA_SAMPLE_RATE = 7.68e6
 _PULSE_SYMBOLS = 8  # what the pulses and the timing add to a channel's length
 
@@ -90,12 +90,12 @@ class Scenario:
 
 def random_packets(count: int, size: int, seed: int) -> Iterator[bytes]:
     """Yield packets of random bytes."""
-    chance = random.Random(f"{seed} packets")
-    return (chance.randbytes(size) for _ in range(count))
+    rng = random.Random(f"{seed} packets")
+    return (rng.randbytes(size) for _ in range(count))
 
 
 @dataclass
-class Tally:
+class Counters:
     """The counts of a run, in the forward direction."""
 
     packets_sent: int = 0
@@ -137,29 +137,29 @@ class Simulation:
     """Sends packets from one node to the other. An object makes one run."""
 
     def __init__(self, settings: LinkSettings, scenario: Scenario) -> None:
-        self.tally = Tally()
+        self.counters = Counters()
         self.graph = gr.top_block("link")
-        self.forward = Path(self.graph, settings, scenario.channel_block(reverse=False))
-        self._paths = (self.forward, Path(self.graph, settings, scenario.channel_block(True)))
+        self.forward = OneWayPath(self.graph, settings, scenario.channel_block(reverse=False))
+        self._paths = (self.forward, OneWayPath(self.graph, settings, scenario.channel_block(True)))
         self._nodes = tuple(
             Node(settings, 1 + end, 2 - end, f"{scenario.seed} {end}") for end in (0, 1)
         )
         self._scenario = scenario
         self._half_duplex = settings.half_duplex
-        self._chance = random.Random(scenario.seed)
+        self._rng = random.Random(scenario.seed)
         self._now = self._progressed_at = 0.0
         self._order = itertools.count()
-        self._flying: list[tuple[float, int, int, float, Burst]] = []
-        self._deaf: tuple[deque[tuple[float, float]], ...] = (deque(), deque())
+        self._in_flight: list[tuple[float, int, int, float, Burst]] = []
+        self._transmitting: tuple[deque[tuple[float, float]], ...] = (deque(), deque())
         self._outage_start = math.inf if scenario.outage_start is None else scenario.outage_start
         self._channel_index = self._rows_played = 0
-        self._progress = self._fruitless = 0
+        self._progress = self._stalled_bursts = 0
 
     def facts(self) -> dict[str, Any]:
         """Return the figures so far."""
         sender, receiver = (node.status() for node in self._nodes)
         return {
-            **self.tally.facts(),
+            **self.counters.facts(),
             **{name: sender[name] for name in ("mode", "modulation", "code", "repeats")},
             "staleness": receiver["staleness"],
         }
@@ -169,7 +169,7 @@ class Simulation:
         packets: Iterable[bytes],
         count: int | None,
         deliver: Callable[[bytes], object],
-        watch: Callable[[Burst, Passage], object] = lambda burst, passage: None,
+        watch: Callable[[Burst, BurstOutcome], object] = lambda burst, outcome: None,
     ) -> bool:
         """Send the packets, of which there are ``count`` if that is known. Return whether it ended.
 
@@ -198,88 +198,88 @@ class Simulation:
 
     def _send(self, packets: Iterator[bytes]) -> bool:
         sender = self._nodes[0]
-        while self._fruitless < _FRUITLESS_BURSTS:
+        while self._stalled_bursts < _MAX_STALLED_BURSTS:
             while sender.has_room and (packet := next(packets, None)) is not None:
                 sender.put(packet)
-                self.tally.packets_sent += 1
-            if sender.settled and all(end for _, _, end, _, _ in self._flying):
+                self.counters.packets_sent += 1
+            if sender.flushed and all(end for _, _, end, _, _ in self._in_flight):
                 return True
             due, end = min(
                 (max(node.due(), self._now), end) for end, node in enumerate(self._nodes)
             )
-            if self._flying and self._flying[0][0] <= due:
-                self._now, _, end, start, burst = heapq.heappop(self._flying)
-                self._land(end, start, burst)
+            if self._in_flight and self._in_flight[0][0] <= due:
+                self._now, _, end, start, burst = heapq.heappop(self._in_flight)
+                self._end_burst(end, start, burst)
             else:
                 self._now = due
-                self._launch(end)
+                self._start_burst(end)
         return False
 
-    def _launch(self, end: int) -> None:
+    def _start_burst(self, end: int) -> None:
         node, now = self._nodes[end], self._now
         burst = node.transmit(now)
-        lands = now + burst.symbols + end * self._scenario.feedback_delay
-        heapq.heappush(self._flying, (lands, next(self._order), end, now, burst))
+        arrives_at = now + burst.symbols + end * self._scenario.feedback_delay
+        heapq.heappush(self._in_flight, (arrives_at, next(self._order), end, now, burst))
         if self._half_duplex:
-            self._deaf[end].append((now, now + burst.symbols))
+            self._transmitting[end].append((now, now + burst.symbols))
         if end:
             return
-        self.tally.symbols_on_air += burst.symbols
-        self.tally.symbols_elapsed = now + burst.symbols
+        self.counters.symbols_on_air += burst.symbols
+        self.counters.symbols_elapsed = now + burst.symbols
         awaited = self._scenario.outage and self._outage_start == math.inf
         if awaited and node.status()["packets_sent"] >= self._midway:
             self._outage_start = now
         # An answer that is only late, or an outage that will end, is no reason to give up.
         late = now < self._progressed_at + 3 * self._scenario.feedback_delay
         if node.progress != self._progress:
-            self._progress, self._fruitless, self._progressed_at = node.progress, 0, now
+            self._progress, self._stalled_bursts, self._progressed_at = node.progress, 0, now
         elif not (late or self._in_outage(now, now)):
-            self._fruitless += 1
+            self._stalled_bursts += 1
 
-    def _land(self, end: int, start: float, burst: Burst) -> None:
+    def _end_burst(self, end: int, start: float, burst: Burst) -> None:
         listener = self._nodes[1 - end]
-        passage = None
+        outcome = None
         if not self._is_lost(end, self._now - burst.symbols):
             played = self._scenario.channel.snapshots > 1
             index = max(self._rows_played - end, 0) if played else self._channel_index
-            passage = self._paths[end].carry(burst, listener.staleness, start, index)
-            if passage.arrival:
-                listener.hear(passage.arrival, self._now)
+            outcome = self._paths[end].carry(burst, listener.staleness, start, index)
+            if outcome.arrival:
+                listener.hear(outcome.arrival, self._now)
         if end:
             return
         self._rows_played += 1
         while (packet := listener.take()) is not None:
-            self.tally.packets_delivered += 1
-            self.tally.bytes_delivered += len(packet)
+            self.counters.packets_delivered += 1
+            self.counters.bytes_delivered += len(packet)
             self._deliver(packet)
         if burst.packets:
-            self._count_burst(burst, passage)
+            self._count_burst(burst, outcome)
 
     def _in_outage(self, start: float, end: float) -> bool:
         outage = self._scenario.outage
         return outage > 0 and start < self._outage_start + outage and end >= self._outage_start
 
     def _is_lost(self, end: int, arrives: float) -> bool:
-        deaf = self._deaf[1 - end]
-        while deaf and deaf[0][1] <= arrives:
-            deaf.popleft()
-        unlucky = end and self._chance.random() < self._scenario.reverse_loss
+        own_bursts = self._transmitting[1 - end]
+        while own_bursts and own_bursts[0][1] <= arrives:
+            own_bursts.popleft()
+        unlucky = end and self._rng.random() < self._scenario.reverse_loss
         return bool(
-            unlucky or (deaf and deaf[0][0] < self._now) or self._in_outage(arrives, self._now)
+            unlucky or (own_bursts and own_bursts[0][0] < self._now) or self._in_outage(arrives, self._now)
         )
 
-    def _count_burst(self, burst: Burst, passage: Passage | None) -> None:
-        tally = self.tally
-        tally.data_bursts += 1
-        tally.bursts_precoded += bool(burst.report)
-        tally.formats[f"{'thp' if burst.report else 'fde'} {burst.modulation} {burst.code}"] += 1
-        if passage is None or passage.arrival is None:
-            tally.bursts_missed += 1
+    def _count_burst(self, burst: Burst, outcome: BurstOutcome | None) -> None:
+        counters = self.counters
+        counters.data_bursts += 1
+        counters.bursts_precoded += bool(burst.report)
+        counters.formats[f"{'thp' if burst.report else 'fde'} {burst.modulation} {burst.code}"] += 1
+        if outcome is None or outcome.arrival is None:
+            counters.bursts_missed += 1
         else:
-            tally.bits += passage.bits
-            tally.bit_errors += passage.bit_errors
-            tally.snr_db_sum += passage.arrival.snr_db
-        if passage:
-            tally.bursts_carried += 1
-            tally.papr_db_sum += passage.papr_db
-            self._watch(burst, passage)
+            counters.bits += outcome.bits
+            counters.bit_errors += outcome.bit_errors
+            counters.snr_db_sum += outcome.arrival.snr_db
+        if outcome:
+            counters.bursts_carried += 1
+            counters.papr_db_sum += outcome.papr_db
+            self._watch(burst, outcome)

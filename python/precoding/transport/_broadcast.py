@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from .._checks import in_range
 from .._pdus import make_pdu
-from ..link._settings import MOST_BYTES, MOST_PACKET_BYTES, MOST_PACKETS
+from ..link._settings import MAX_BURST_BYTES, MAX_PACKET_BYTES, MAX_BURST_PACKETS
 from ..link.blocks._mailbox import Mailbox
 
 _BURSTS_AHEAD = 32
@@ -29,8 +29,8 @@ class Sent:
 
 def check_sizes(packet_bytes: int, burst_packets: int) -> None:
     """Raise ValueError unless a burst can hold so many packets of this size."""
-    in_range("packet_bytes", packet_bytes, 1, MOST_PACKET_BYTES)
-    most = min(MOST_PACKETS, MOST_BYTES // packet_bytes)
+    in_range("packet_bytes", packet_bytes, 1, MAX_PACKET_BYTES)
+    most = min(MAX_BURST_PACKETS, MAX_BURST_BYTES // packet_bytes)
     in_range("burst_packets", burst_packets, 1, most)
 
 

@@ -1,4 +1,4 @@
-"""The ways in and out of a running transceiver: byte streams, UDP and TUN interfaces."""
+"""Transports in and out of a running transceiver: byte streams, UDP and TUN interfaces."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..link.blocks._transceiver import transceiver
-from ..link.mac._arq import MAX_PACKET_BYTES
+from ..link._settings import MAX_ARQ_PACKET_BYTES
 
 _POLL_SECONDS = 0.1
 
@@ -28,7 +28,7 @@ _DRAIN_SECONDS = 0.7  # for the last acknowledgement to leave a radio's buffers
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
 
 
-class Way(ABC):
+class Transport(ABC):
     """Moves packets between a transceiver and the outside, on a thread for each direction."""
 
     def __init__(self, node: transceiver) -> None:
@@ -86,7 +86,7 @@ class Way(ABC):
         """Pass on what the transceiver receives, until the end."""
 
 
-class StreamWay(Way):
+class StreamTransport(Transport):
     """Sends what the descriptor ``source`` gives, and writes the peer's stream to ``sink``.
 
     A stream ends with its SHA-256, so the receiver knows when it has all of it, intact.
@@ -141,7 +141,7 @@ class StreamWay(Way):
         self._closing.wait(_DRAIN_SECONDS)
 
 
-class _DatagramWay(Way):
+class _DatagramTransport(Transport):
     """Each datagram is one packet. One that cannot be carried or delivered is dropped."""
 
     def __init__(self, node: transceiver, port: Any) -> None:
@@ -164,13 +164,13 @@ class _DatagramWay(Way):
                 self._write(packet)
 
     def _read(self) -> bytes:
-        return bytes(self._port.read(MAX_PACKET_BYTES))
+        return bytes(self._port.read(MAX_ARQ_PACKET_BYTES))
 
     def _write(self, packet: bytes) -> None:
         self._port.write(packet)
 
 
-class TunWay(_DatagramWay):
+class TunTransport(_DatagramTransport):
     """Carries the IP packets of a TUN interface, which it makes unless it exists."""
 
     def __init__(self, node: transceiver, name: str) -> None:
@@ -191,7 +191,7 @@ class TunWay(_DatagramWay):
         super().__init__(node, device)
 
 
-class UdpWay(_DatagramWay):
+class UdpTransport(_DatagramTransport):
     """Carries UDP datagrams.
 
     ``ends`` is the ``[HOST:]PORT`` to listen on, and perhaps after a comma the one to deliver to.
@@ -213,7 +213,7 @@ class UdpWay(_DatagramWay):
         super().__init__(node, port)
 
     def _read(self) -> bytes:
-        data, self._last_sender = self._port.recvfrom(MAX_PACKET_BYTES)
+        data, self._last_sender = self._port.recvfrom(MAX_ARQ_PACKET_BYTES)
         return bytes(data)
 
     def _write(self, packet: bytes) -> None:

@@ -17,7 +17,7 @@ from ..._checks import in_range
 from ...link._settings import DUPLEXES, LinkSettings
 from ...sim._loopback import joined_transceivers
 from ...sim._simulation import Scenario, Simulation, random_packets
-from ...transport._transports import TunWay, UdpWay
+from ...transport._transports import TunTransport, UdpTransport
 from .._arguments import number, one_of, whole_number
 from .._channel import add_channel_arguments, channel_from
 from .._link import (
@@ -114,14 +114,14 @@ def _transfer(
         ended = simulation.run(
             packets, count, lambda packet: sink and sink.write(packet), lambda *_: line.refresh()
         )
-    tally = simulation.tally
+    counters = simulation.counters
     if not ended:
         raise Unfinished(
-            f"the link could not finish: it stalled after {tally.packets_delivered} packets."
+            f"the link could not finish: it stalled after {counters.packets_delivered} packets."
             " Raise --esn0, lower --reverse-loss or --doppler, or let the modulation and code adapt"
         )
-    if source and (lost := tally.packets_sent - tally.packets_delivered):
-        raise Unfinished(f"{lost} of {tally.packets_sent} packets were lost: leave out --no-arq")
+    if source and (lost := counters.packets_sent - counters.packets_delivered):
+        raise Unfinished(f"{lost} of {counters.packets_sent} packets were lost: leave out --no-arq")
 
 
 def _serve(args: argparse.Namespace, scenario: Scenario, options: dict[str, Any]) -> Outcome:
@@ -132,7 +132,7 @@ def _serve(args: argparse.Namespace, scenario: Scenario, options: dict[str, Any]
             " --channels, --feedback-delay, --reverse-loss or --outage"
         )
     graph, nodes = joined_transceivers(scenario, symbol_rate=args.symbol_rate, **options)
-    kind = UdpWay if args.udp else TunWay
+    kind = UdpTransport if args.udp else TunTransport
     serve(graph, list(map(kind, nodes, args.udp or args.tun)), args.seconds)
     ends = [node.status() for node in nodes]
     return Outcome({"ends": ends}, list(map(status_text, ends)))

@@ -10,15 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._report import Report
-from ..mac._frames import Feedback, Flag, Frame
-from ..mac._messages import Arrival
+from .._messages import Arrival, Feedback
 
 _REMEMBERED = 256
 _SMOOTHING = 0.2
 
 
 @dataclass(frozen=True)
-class _Sighting:
+class _Snapshot:
     """The channel at one burst: its folded |H|² and its report's |B|², bin by bin."""
 
     number: int
@@ -35,27 +34,30 @@ class Observer:
 
     def __init__(self) -> None:
         self.staleness = 0.0
-        self._sightings: deque[_Sighting] = deque(maxlen=_REMEMBERED)
-        self._glanced: _Sighting | None = None
+        self._snapshots: deque[_Snapshot] = deque(maxlen=_REMEMBERED)
+        self._last_reciprocal: _Snapshot | None = None
         self._comparisons = 0
 
-    def feedback(self, frame: Frame, arrival: Arrival) -> Feedback:
-        """Return what the sender of a burst should know."""
+    def feedback(self, number: int, report_about: int | None, arrival: Arrival) -> Feedback:
+        """Return the feedback on the burst with this number.
+
+        ``report_about`` is the number of the burst whose report its sender held, if it held one.
+        """
         report = Report.from_bytes(arrival.report)
-        now = _sight(frame.number, arrival.channel, report)
+        now = _snapshot(number, arrival.channel, report)
         precoded_db = report.precoded_sinr_db
-        if Flag.HOLDS in frame.flags and self._sightings:
-            matches = (s for s in reversed(self._sightings) if s.number == frame.report_about)
-            then = next(matches, self._sightings[0])
-            while self._sightings[0] is not then:
-                self._sightings.popleft()
+        if report_about is not None and self._snapshots:
+            matches = (s for s in reversed(self._snapshots) if s.number == report_about)
+            then = next(matches, self._snapshots[0])
+            while self._snapshots[0] is not then:
+                self._snapshots.popleft()
             self._compare(then, now)
             precoded_db -= _stale_loss_db(then, now, report.snr_db)
-        last = self._sightings[-1] if self._sightings else None
-        follows = last and (frame.number - last.number) & 0xFFFF == 1
-        self._sightings.append(now)
+        last = self._snapshots[-1] if self._snapshots else None
+        follows = last and (number - last.number) & 0xFFFF == 1
+        self._snapshots.append(now)
         return Feedback(
-            about=frame.number,
+            about=number,
             snr_db=report.snr_db,
             linear_db=report.linear_sinr_db,
             precoded_db=arrival.sinr_db if arrival.precoded else precoded_db,
@@ -64,34 +66,34 @@ class Observer:
             report=arrival.report,
         )
 
-    def glance(self, arrival: Arrival) -> None:
+    def observe_reciprocal(self, arrival: Arrival) -> None:
         """Note a burst whose report this end will itself precode from, about a turn later."""
-        now = _sight(-1, arrival.channel, Report.from_bytes(arrival.report))
-        if self._glanced:
-            self._compare(self._glanced, now)
-        self._glanced = now
+        now = _snapshot(-1, arrival.channel, Report.from_bytes(arrival.report))
+        if self._last_reciprocal:
+            self._compare(self._last_reciprocal, now)
+        self._last_reciprocal = now
 
-    def _compare(self, then: _Sighting, now: _Sighting) -> None:
+    def _compare(self, then: _Snapshot, now: _Snapshot) -> None:
         self._comparisons += 1
         self.staleness += max(_SMOOTHING, 1 / self._comparisons) * (
             _change(then, now) - self.staleness
         )
 
 
-def _sight(number: int, channel: NDArray[np.complex64], report: Report) -> _Sighting:
+def _snapshot(number: int, channel: NDArray[np.complex64], report: Report) -> _Snapshot:
     bins = 512  # twice the longest filter
     gain = (np.abs(np.fft.fft(channel, 2 * bins)) ** 2).reshape(2, bins).sum(axis=0)
     mean = float(gain.mean())
     gain = gain / mean if 0 < mean < math.inf else np.ones(bins)
-    return _Sighting(number, gain, np.square(abs(np.fft.fft(report.feedback_taps, bins))))
+    return _Snapshot(number, gain, np.square(abs(np.fft.fft(report.feedback_taps, bins))))
 
 
-def _change(then: _Sighting, now: _Sighting) -> float:
+def _change(then: _Snapshot, now: _Snapshot) -> float:
     """Return 1 − ρ². Magnitudes ignore phase and timing, and see half of a change's energy."""
     return min(2 * float(np.mean((np.sqrt(now.gain) - np.sqrt(then.gain)) ** 2)), 1.0)
 
 
-def _stale_loss_db(then: _Sighting, now: _Sighting, snr_db: float) -> float:
+def _stale_loss_db(then: _Snapshot, now: _Snapshot, snr_db: float) -> float:
     """Return what the old feedback filter loses to the new, once the equaliser is refitted.
 
     The mean squared error is the mean of |B|² / (1 + SNR·|H|²).

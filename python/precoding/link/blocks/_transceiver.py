@@ -11,7 +11,8 @@ from ..._checks import in_range
 from ..._pdus import MessageTap, export_input, export_output, keep_alive, read_data
 from .._settings import LinkSettings
 from ..mac._node import Node
-from ._station import ByteInlet, Station
+from ._entity import ByteInlet, MacEntity
+from ._modem import make_receiver, make_transmitter
 
 
 class transceiver(gr.hier_block2):
@@ -60,9 +61,9 @@ class transceiver(gr.hier_block2):
             gap,
             arq,
         )
-        in_range("packet_bytes", packet_bytes, 0, link.most_packet_bytes)
+        in_range("packet_bytes", packet_bytes, 0, link.max_packet_bytes)
         node = Node(link, address, peer)
-        transmitter, receiver = link.make_transmitter(amplitude=amplitude), link.make_receiver()
+        transmitter, receiver = make_transmitter(link, amplitude=amplitude), make_receiver(link)
         inputs = [gr.sizeof_gr_complex] + [gr.sizeof_char] * bool(packet_bytes)
         gr.hier_block2.__init__(
             self,
@@ -70,26 +71,26 @@ class transceiver(gr.hier_block2):
             gr.io_signature.makev(len(inputs), len(inputs), inputs),
             gr.io_signature(1, 1, gr.sizeof_gr_complex),
         )
-        self._station = station = Station(node, link, transmitter, receiver)
-        most_bytes = link.most_packet_bytes
-        parts = [station, MessageTap(lambda message: _offer(station, message, most_bytes))]
+        self._entity = entity = MacEntity(node, link, transmitter, receiver)
+        most_bytes = link.max_packet_bytes
+        parts = [entity, MessageTap(lambda message: _offer(entity, message, most_bytes))]
         self.connect(self, receiver)
         self.connect(transmitter, self)
-        self.msg_connect(receiver, "bursts", station, "bursts")
-        self.msg_connect(station, "bursts", transmitter, "packets")
+        self.msg_connect(receiver, "bursts", entity, "bursts")
+        self.msg_connect(entity, "bursts", transmitter, "packets")
         export_input(self, "packets", parts[1], "in")
         # The scheduler ends a block without streams only when a block that feeds it ends.
-        self.msg_connect(station, "ended", parts[1], "in")
-        for part, port in ((station, "packets"), (station, "status"), (receiver, "symbols")):
+        self.msg_connect(entity, "ended", parts[1], "in")
+        for part, port in ((entity, "packets"), (entity, "status"), (receiver, "symbols")):
             export_output(self, port, part)
         if packet_bytes:
-            parts.append(ByteInlet(station, packet_bytes))
+            parts.append(ByteInlet(entity, packet_bytes))
             self.connect((self, 1), parts[-1])
         keep_alive(self, parts)
 
     def send(self, data: bytes, timeout: float | None = None) -> bool:
         """Queue a packet, waiting up to ``timeout`` seconds for room. Return whether it was."""
-        return self._station.send(bytes(memoryview(data)), timeout)
+        return self._entity.send(bytes(memoryview(data)), timeout)
 
     def receive(self, timeout: float | None = None) -> bytes | None:
         """Return the next packet, or None after ``timeout`` seconds.
@@ -97,37 +98,37 @@ class transceiver(gr.hier_block2):
         Packets come here only while the ``packets`` output is unconnected. Those not collected
         hold the peer back.
         """
-        return self._station.receive(timeout)
+        return self._entity.receive(timeout)
 
     def flush(self, timeout: float | None = None) -> bool:
         """Wait until the peer has every packet. Return False after ``timeout`` seconds."""
-        return self._station.flush(timeout)
+        return self._entity.flush(timeout)
 
     def set_mode(self, mode: str) -> None:
         """Pin the mode, or free it with "auto", from the next burst on."""
-        self._station.pin(mode=mode)
+        self._entity.pin(mode=mode)
 
     def set_modulation(self, modulation: str) -> None:
         """Pin the modulation, or free it with "auto", from the next burst on."""
-        self._station.pin(modulation=modulation)
+        self._entity.pin(modulation=modulation)
 
     def set_code(self, code: str) -> None:
         """Pin the code, or free it with "auto", from the next burst on."""
-        self._station.pin(code=code)
+        self._entity.pin(code=code)
 
     def status(self) -> dict[str, Any]:
         """Return the figures that the ``status`` port gives."""
-        return self._station.status()
+        return self._entity.status()
 
 
-def _offer(station: Station, message: Any, most_bytes: int) -> None:
+def _offer(entity: MacEntity, message: Any, most_bytes: int) -> None:
     packet = read_data(message)
     if not (isinstance(packet, bytes) and 0 < len(packet) <= most_bytes):
         cause = f"it must hold from 1 to {most_bytes} bytes"
-    elif station.send(packet, 0):
+    elif entity.send(packet, 0):
         return
     else:
         cause = "the queue is full"
     # A flood of PDUs must not become a flood of warnings.
-    if (count := station.count_drop()).bit_count() == 1:
+    if (count := entity.count_drop()).bit_count() == 1:
         gr.logger("transceiver").warn(f"dropped a PDU ({count} so far): {cause}")

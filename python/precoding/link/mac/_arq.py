@@ -2,8 +2,9 @@
 
 Packets join the stream behind a two-byte length. A segment is any piece of the stream behind its
 offset, so a repeat can be cut afresh for a channel that has got worse. Bursts never overtake one
-another: a segment is lost exactly when a receipt lacks it although its sender has heard that
-burst or a later one. Nothing is repeated on a timer, and so nothing is repeated needlessly.
+another: a segment is lost exactly when a selective acknowledgement (SACK) lacks it although
+the receiver has heard that burst or a later one. Nothing is repeated on a timer, and so nothing is
+repeated needlessly.
 """
 
 from __future__ import annotations
@@ -13,9 +14,8 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import deque
 
-from ._frames import Receipt
+from ._frames import SelectiveAck
 
-MAX_PACKET_BYTES = 65535
 OFFSET_BYTES = 4
 WINDOW = 1 << 22
 
@@ -24,22 +24,22 @@ _OFFSETS = 1 << 8 * OFFSET_BYTES
 _MAX_GAPS = 4096
 
 
-class Outbox:
+class TransmitWindow:
     """The sending end. It keeps each packet until the other end has handed it over."""
 
     def __init__(self) -> None:
-        self.packets_settled = self.bytes_settled = self.repeats = 0
+        self.packets_acknowledged = self.bytes_acknowledged = self.repeats = 0
         self.bytes_arrived = 0
         self._stream = bytearray()
         self._lengths: deque[int] = deque()
         self.restart()
 
     def restart(self) -> None:
-        """Begin a new stream, for a new receiver, with the packets that are not yet settled."""
+        """Begin a new stream, for a new receiver, with the packets that are not yet acknowledged."""
         self._base = self._unsent = self._lost_bytes = 0
-        self._flying: deque[tuple[int, int, int]] = deque()
-        self._doubtful: list[tuple[int, int]] = []
-        self._lost: list[tuple[int, int]] = []
+        self._in_flight: deque[tuple[int, int, int]] = deque()  # burst number, start and end
+        self._unreported: list[tuple[int, int]] = []  # beyond the last range of a partial SACK
+        self._lost: list[tuple[int, int]] = []  # a heap of the ranges to repeat
 
     @property
     def queued(self) -> int:
@@ -52,7 +52,7 @@ class Outbox:
         return self._lost_bytes + min(self.queued, self._base + WINDOW - self._unsent)
 
     @property
-    def settled(self) -> bool:
+    def flushed(self) -> bool:
         """Whether every packet has been handed over."""
         return not self._stream
 
@@ -77,58 +77,58 @@ class Outbox:
         else:
             start = self._unsent
             end = self._unsent = start + min(room, self.ready)
-        self._flying.append((burst, start, end))
+        self._in_flight.append((burst, start, end))
         offset = (start % _OFFSETS).to_bytes(OFFSET_BYTES, "little")
         return offset + self._stream[start - self._base : end - self._base]
 
-    def acknowledge(self, heard: int, receipt: Receipt) -> None:
-        """Act on a receipt that was written after the burst numbered ``heard`` had arrived."""
-        taken = self._base + (receipt.taken - self._base) % _OFFSETS
-        if taken > self._unsent:
+    def acknowledge(self, heard: int, sack: SelectiveAck) -> None:
+        """Act on a SACK that was written after the burst numbered ``heard`` had arrived."""
+        delivered = self._base + (sack.delivered - self._base) % _OFFSETS
+        if delivered > self._unsent:
             return
-        while self._flying and self._flying[0][0] <= heard:
-            self._doubtful.append(self._flying.popleft()[1:])
-        edges = [taken + edge for pair in receipt.ranges for edge in pair]
-        horizon = edges[-1] if receipt.partial and edges else math.inf
-        judged, self._doubtful = self._doubtful, []
+        while self._in_flight and self._in_flight[0][0] <= heard:
+            self._unreported.append(self._in_flight.popleft()[1:])
+        edges = [delivered + edge for pair in sack.ranges for edge in pair]
+        horizon = edges[-1] if sack.partial and edges else math.inf
+        judged, self._unreported = self._unreported, []
         for start, end in judged:
-            at = bisect_right(edges, max(start, taken))
-            if end <= taken or (at % 2 and end <= edges[at]):
+            at = bisect_right(edges, max(start, delivered))
+            if end <= delivered or (at % 2 and end <= edges[at]):
                 self.bytes_arrived += end - start
             elif start >= horizon:
-                self._doubtful.append((start, end))
+                self._unreported.append((start, end))
             else:
-                start = max(start, taken)
+                start = max(start, delivered)
                 heapq.heappush(self._lost, (start, end))
                 self._lost_bytes += end - start
-        self._release(taken)
+        self._release(delivered)
 
-    def _release(self, taken: int) -> None:
-        # Only a false receipt claims what is known to be lost.
-        limit = min(taken, self._lost[0][0]) if self._lost else taken
+    def _release(self, delivered: int) -> None:
+        # Keep whatever is queued for a repeat, even if a false SACK claims that it has arrived.
+        limit = min(delivered, self._lost[0][0]) if self._lost else delivered
         while self._lengths and self._base + _LENGTH_BYTES + self._lengths[0] <= limit:
             length = self._lengths.popleft()
             del self._stream[: _LENGTH_BYTES + length]
             self._base += _LENGTH_BYTES + length
-            self.packets_settled += 1
-            self.bytes_settled += length
+            self.packets_acknowledged += 1
+            self.bytes_acknowledged += length
 
 
-class Inbox:
+class ReceiveWindow:
     """The receiving end. It holds at most a window, so a slow reader holds the sender back."""
 
     def __init__(self) -> None:
-        self._taken = 0
+        self._delivered = 0
         self._stream = bytearray()
         self._edges: list[int] = []  # the start and the end of each range that has arrived
 
     def add(self, segment: bytes) -> None:
         """Store a segment, unless it is outside the window."""
         data = memoryview(segment)[OFFSET_BYTES:]
-        at = (int.from_bytes(segment[:OFFSET_BYTES], "little") - self._taken) % _OFFSETS
+        at = (int.from_bytes(segment[:OFFSET_BYTES], "little") - self._delivered) % _OFFSETS
         if not data or at + len(data) > WINDOW:
             return
-        start, end = self._taken + at, self._taken + at + len(data)
+        start, end = self._delivered + at, self._delivered + at + len(data)
         first, last = bisect_left(self._edges, start), bisect_right(self._edges, end)
         if at and first == last and len(self._edges) >= 2 * _MAX_GAPS:
             return
@@ -139,20 +139,20 @@ class Inbox:
 
     def take(self) -> bytes | None:
         """Hand over the next packet, if all of it has arrived."""
-        if not self._edges or self._edges[0] > self._taken:
+        if not self._edges or self._edges[0] > self._delivered:
             return None
         size = _LENGTH_BYTES + int.from_bytes(self._stream[:_LENGTH_BYTES], "little")
-        if self._taken + size > self._edges[1]:
+        if self._delivered + size > self._edges[1]:
             return None
         packet = bytes(self._stream[_LENGTH_BYTES:size])
         del self._stream[:size]
-        self._taken = self._edges[0] = self._taken + size
+        self._delivered = self._edges[0] = self._delivered + size
         if self._edges[0] == self._edges[1]:
             del self._edges[:2]
         return packet
 
-    def receipt(self, most_ranges: int) -> Receipt:
-        """Say what has arrived."""
-        edges = [edge - self._taken for edge in self._edges[: 2 * most_ranges]]
+    def sack(self, max_ranges: int) -> SelectiveAck:
+        """Return the selective acknowledgement of what has arrived."""
+        edges = [edge - self._delivered for edge in self._edges[: 2 * max_ranges]]
         ranges = tuple(zip(edges[::2], edges[1::2], strict=True))
-        return Receipt(self._taken, ranges, len(edges) < len(self._edges))
+        return SelectiveAck(self._delivered, ranges, len(edges) < len(self._edges))

@@ -7,6 +7,8 @@ import math
 import struct
 from dataclasses import dataclass
 
+from .._messages import Feedback
+
 VERSION = 1
 MAX_BYTES = 2048
 MAX_RANGES = 255
@@ -22,43 +24,26 @@ _UNKNOWN_CHANGE = 0
 class Flag(enum.IntFlag):
     """What a frame says about its burst and its sender."""
 
-    ASKS = 1  # the sender wants an answer
-    MORE = 2  # it has more to send
-    FOLLOWS = 4  # its half-duplex turn goes on after this burst
-    LOOSE = 8  # the packets are whole and will not be repeated
-    HOLDS = 16  # `report_about` is valid
+    POLL = 1  # the sender wants an answer
+    MORE_DATA = 2  # it has more to send
+    TURN_CONTINUES = 4  # its half-duplex turn goes on after this burst
+    UNACKNOWLEDGED = 8  # unacknowledged mode: the packets are whole, and are never repeated
+    HOLDS_REPORT = 16  # `report_about` is valid
     PARTIAL = 32  # more was received beyond the last range
     FEEDBACK = 64  # feedback ends the frame
 
 
 @dataclass(frozen=True)
-class Receipt:
-    """What has arrived of a byte stream.
+class SelectiveAck:
+    """A selective acknowledgement (SACK): what has arrived of a byte stream.
 
-    Everything before the offset ``taken`` has been handed over. The ``ranges``, each a start and
-    an end counted from ``taken``, have arrived too.
+    Everything before the offset ``delivered`` has been handed over. The ``ranges``, each a start and
+    an end counted from ``delivered``, have arrived too.
     """
 
-    taken: int = 0
+    delivered: int = 0
     ranges: tuple[tuple[int, int], ...] = ()
     partial: bool = False
-
-
-@dataclass(frozen=True)
-class Feedback:
-    """How the burst numbered ``about`` fared.
-
-    ``precoded_db`` is the SINR with the report that its sender held, whether it used it or not.
-    ``change`` is 1 − ρ² between its channel and the previous burst's, if that one was heard.
-    """
-
-    about: int
-    snr_db: float
-    linear_db: float
-    precoded_db: float
-    change: float | None = None
-    passed: tuple[bool, ...] = ()
-    report: bytes = b""
 
 
 @dataclass(frozen=True)
@@ -77,13 +62,13 @@ class Frame:
     number: int
     heard: int
     report_about: int
-    receipt: Receipt
+    sack: SelectiveAck
     feedback: Feedback | None = None
 
     def pack(self) -> bytes:
         """Return the frame's bytes."""
         flags = self.flags & ~(Flag.PARTIAL | Flag.FEEDBACK)
-        flags |= Flag.PARTIAL * self.receipt.partial | Flag.FEEDBACK * bool(self.feedback)
+        flags |= Flag.PARTIAL * self.sack.partial | Flag.FEEDBACK * bool(self.feedback)
         head = _HEAD.pack(
             VERSION,
             flags,
@@ -92,10 +77,10 @@ class Frame:
             self.session,
             self.peer_session,
             *(counter & 0xFFFF for counter in (self.number, self.heard, self.report_about)),
-            self.receipt.taken & 0xFFFFFFFF,
-            len(self.receipt.ranges),
+            self.sack.delivered & 0xFFFFFFFF,
+            len(self.sack.ranges),
         )
-        edges = b"".join(e.to_bytes(3, "little") for pair in self.receipt.ranges for e in pair)
+        edges = b"".join(e.to_bytes(3, "little") for pair in self.sack.ranges for e in pair)
         return head + edges + (_pack_feedback(self.feedback) if self.feedback else b"")
 
     @classmethod
@@ -103,7 +88,7 @@ class Frame:
         """Read a frame. Raise ValueError if ``data`` is not one."""
         if len(data) < _HEAD.size:
             raise ValueError("the control frame is cut short")
-        version, bits, *fields, taken, count = _HEAD.unpack_from(data)
+        version, bits, *fields, delivered, count = _HEAD.unpack_from(data)
         if version != VERSION or bits >= 2 * Flag.FEEDBACK:
             raise ValueError("the control frame's version is not one that this release knows")
         flags, end = Flag(bits), _HEAD.size + RANGE_BYTES * count
@@ -125,7 +110,7 @@ class Frame:
             number,
             heard,
             report_about,
-            Receipt(taken, ranges, Flag.PARTIAL in flags),
+            SelectiveAck(delivered, ranges, Flag.PARTIAL in flags),
             _parse_feedback(data[end:]) if Flag.FEEDBACK in flags else None,
         )
 

@@ -8,28 +8,28 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..._report import Report
-from .._settings import AUTO, MOST_BYTES, MOST_PACKETS, LinkSettings
+from .._settings import AUTO, MAX_BURST_BYTES, MAX_BURST_PACKETS, LinkSettings
 from ..adaptation._adapter import Adapter, Plan
 from ..adaptation._thresholds import bits_per_symbol
-from ._arq import OFFSET_BYTES, Outbox
-from ._frames import Feedback
+from ._arq import OFFSET_BYTES, TransmitWindow
+from .._messages import Feedback
 
 LONGEST_DATA = 32768  # symbols: 16 ms at 2 MBd, of which the burst's front is 4%
 
 _FIRST_DATA = 2048
-_MOST_TURN_BURSTS = 256
-_QUEUE_BYTES = 2 * MOST_BYTES
-_QUEUE_PACKETS = 4 * MOST_PACKETS
+_MAX_TURN_BURSTS = 256
+_QUEUE_BYTES = 2 * MAX_BURST_BYTES
+_QUEUE_PACKETS = 4 * MAX_BURST_PACKETS
 _CRC_BYTES = 4
 # After this many soundings without an answer, data goes unprecoded.
 _SOUNDINGS = 5
 # After this many turns without an answer, ARQ only probes, and no report is used.
-_PATIENCE = 8
+_PROBE_ONLY_AFTER = 8
 _REPORT_LIFETIME = 16
 
 
 @dataclass(frozen=True)
-class Load:
+class Payload:
     """The data of one burst. A sounding has no plan."""
 
     plan: Plan | None = None
@@ -37,7 +37,7 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Record:
+class SentBurst:
     """What is remembered of a burst until its feedback comes."""
 
     number: int
@@ -53,7 +53,7 @@ class Sender:
     """Turns queued packets into the loads of bursts."""
 
     def __init__(self, settings: LinkSettings) -> None:
-        self.outbox = Outbox()
+        self.window = TransmitWindow()
         self.report = b""
         self.report_about = 0
         self.informed_at = math.inf  # when feedback last came, if it has since forget()
@@ -61,8 +61,8 @@ class Sender:
         self.turn_bursts = 1  # the most that a half-duplex turn may have
         self._settings = settings
         self._adapter = Adapter(settings)
-        self._loose: deque[bytes] = deque()
-        self._loose_bytes = 0
+        self._whole_packets: deque[bytes] = deque()
+        self._whole_bytes = 0
         self._soundings = 0
         self._first_valid = 0
         self._ageing_known = False
@@ -71,26 +71,26 @@ class Sender:
     @property
     def ready(self) -> int:
         """The bytes that could be sent now."""
-        return self.outbox.ready + self._loose_bytes
+        return self.window.ready + self._whole_bytes
 
     @property
     def has_room(self) -> bool:
         """Whether the queue takes another packet."""
-        queued = self.outbox.queued + self._loose_bytes
-        return queued < _QUEUE_BYTES and len(self._loose) < _QUEUE_PACKETS
+        queued = self.window.queued + self._whole_bytes
+        return queued < _QUEUE_BYTES and len(self._whole_packets) < _QUEUE_PACKETS
 
     @property
-    def settled(self) -> bool:
+    def flushed(self) -> bool:
         """Whether every packet is acknowledged or, without ARQ, sent."""
-        return self.outbox.settled and not self._loose
+        return self.window.flushed and not self._whole_packets
 
     def put(self, packet: bytes) -> None:
         """Queue a packet."""
         if self._settings.arq:
-            self.outbox.put(packet)
+            self.window.put(packet)
         else:
-            self._loose.append(packet)
-            self._loose_bytes += len(packet)
+            self._whole_packets.append(packet)
+            self._whole_bytes += len(packet)
 
     def configure(self, settings: LinkSettings) -> None:
         """Take another mode, modulation or code."""
@@ -106,23 +106,23 @@ class Sender:
         """Whether data, or the first sounding, should go without waiting for an answer."""
         return self.ready > 0 and (self._may_load(unanswered) or not self._soundings + unanswered)
 
-    def load(self, number: int, unanswered: int) -> Load:
+    def load(self, number: int, unanswered: int) -> Payload:
         """Return what the burst with this number carries."""
         if not self.ready:
-            return Load()
+            return Payload()
         if not self._may_load(unanswered):
             self._soundings += 1
-            return Load()
+            return Payload()
         # Left to choose, the link precodes only once it has seen what a report's age costs.
         can_precode = bool(self.report) and unanswered < _REPORT_LIFETIME
         can_precode &= self._ageing_known or self._settings.mode != AUTO
-        whole_bytes = len(self._loose[0]) if self._loose else 0
+        whole_bytes = len(self._whole_packets[0]) if self._whole_packets else 0
         plan = self._adapter.plan(can_precode, self._longest, self.ready, whole_bytes)
         self._longest = min(1.25 * self._longest, LONGEST_DATA)
         room = self._capacity(plan)
-        return Load(plan, self._take_loose(room) if self._loose else self._cut(number, plan, room))
+        return Payload(plan, self._take_whole_packets(room) if self._whole_packets else self._cut(number, plan, room))
 
-    def learn(self, feedback: Feedback, record: Record, now: float) -> None:
+    def learn(self, feedback: Feedback, record: SentBurst, now: float) -> None:
         """Take in the feedback about a burst."""
         if feedback.change is not None and record.number > self._first_valid:
             self._adapter.note_change(feedback.change, record.interval)
@@ -149,10 +149,10 @@ class Sender:
             self.turn_bursts = max(self.turn_bursts // 4, 1)
         elif passed[-1]:
             self._longest = min(max(self._longest, 4 * symbols), LONGEST_DATA)
-            self.turn_bursts = min(4 * self.turn_bursts, _MOST_TURN_BURSTS)
+            self.turn_bursts = min(4 * self.turn_bursts, _MAX_TURN_BURSTS)
 
     def _may_load(self, unanswered: int) -> bool:
-        if self._settings.arq and unanswered >= _PATIENCE:
+        if self._settings.arq and unanswered >= _PROBE_ONLY_AFTER:
             return False
         return self.informed_at < math.inf or self._soundings >= _SOUNDINGS
 
@@ -160,20 +160,20 @@ class Sender:
         """Return the bytes, checksums included, that fill the plan's blocks."""
         per_block = self._settings.block_for(plan.symbols) - self._settings.guard
         symbols = math.ceil(plan.symbols / per_block) * per_block
-        # What is held back pays for the code's termination.
+        # A little is left over for the code's tail bits.
         return min(
-            int(0.996 * symbols * bits_per_symbol(plan.modulation, plan.code) / 8) - 2, MOST_BYTES
+            int(0.996 * symbols * bits_per_symbol(plan.modulation, plan.code) / 8) - 2, MAX_BURST_BYTES
         )
 
-    def _take_loose(self, room: int) -> tuple[bytes, ...]:
+    def _take_whole_packets(self, room: int) -> tuple[bytes, ...]:
         packets: list[bytes] = []
-        while self._loose and len(packets) < MOST_PACKETS:
-            room -= len(self._loose[0]) + _CRC_BYTES
+        while self._whole_packets and len(packets) < MAX_BURST_PACKETS:
+            room -= len(self._whole_packets[0]) + _CRC_BYTES
             if room < 0 and packets:
                 break
-            packets.append(self._loose.popleft())
+            packets.append(self._whole_packets.popleft())
         size = sum(map(len, packets))
-        self._loose_bytes -= size
+        self._whole_bytes -= size
         self.bytes_loaded += size
         self.packets_loaded += len(packets)
         return tuple(packets)
@@ -182,11 +182,11 @@ class Sender:
         overhead = OFFSET_BYTES + _CRC_BYTES
         count = max(round(room / plan.segment_bytes), 1)
         size = max(math.ceil(room / count), overhead + 1)
-        # A little extra is better than a second burst for the last few bytes.
+        # Overrun the plan by up to a tenth if that saves sending another burst for a few bytes.
         needed = self.ready + overhead * (count + 1)
-        room = min(needed, MOST_BYTES) if needed < 1.1 * room + 32 else max(room, size)
+        room = min(needed, MAX_BURST_BYTES) if needed < 1.1 * room + 32 else max(room, size)
         segments: list[bytes] = []
-        while self.outbox.ready and room > overhead and len(segments) < MOST_PACKETS:
-            segments.append(self.outbox.cut(number, min(size, room) - _CRC_BYTES))
+        while self.window.ready and room > overhead and len(segments) < MAX_BURST_PACKETS:
+            segments.append(self.window.cut(number, min(size, room) - _CRC_BYTES))
             room -= len(segments[-1]) + _CRC_BYTES
         return tuple(segments)

@@ -13,15 +13,16 @@ _PAUSE_SECONDS = (0.001, 0.5)
 
 # A half-duplex turn lasts this many round trips, so that most of the time goes to data.
 _TURN_ROUND_TRIPS = 4
-# So many replies in a row are seldom lost by chance: the peer was not yet listening.
-_DEAF_AFTER = 6
+# When this many answers in a row are missed, the likely cause is not noise but a peer whose radio is
+# slow to switch to receiving. The node then pauses before it answers.
+_PAUSE_AFTER_MISSES = 6
 _PAUSE_DECAY = 0.99
 
 
 class Turns:
     """Learns the round trip as TCP does, and in half duplex keeps the two ends apart."""
 
-    def __init__(self, half_duplex: bool, symbol_rate: float, chance: random.Random) -> None:
+    def __init__(self, half_duplex: bool, symbol_rate: float, rng: random.Random) -> None:
         self.began = self.free_at = -math.inf  # when the node's last burst starts and ends
         self.retry_at = -math.inf  # when an answer to it is overdue
         self.unanswered = 0  # turns since the peer was last heard
@@ -29,7 +30,7 @@ class Turns:
         self.round_trip: float | None = None
         self._half_duplex = half_duplex
         self._second = symbol_rate
-        self._chance = chance
+        self._rng = rng
         self._clear_at = -math.inf
         self._turn_began, self._turn_bursts = 0.0, 0
         self._deviation = 0.0
@@ -93,7 +94,7 @@ class Turns:
         self._missed = 0 if at_first_try else self._missed + 1
         if at_first_try:
             self._pause *= _PAUSE_DECAY
-        elif self._missed >= _DEAF_AFTER:
+        elif self._missed >= _PAUSE_AFTER_MISSES:
             shortest, longest_pause = (seconds * self._second for seconds in _PAUSE_SECONDS)
             self._pause = min(max(2 * self._pause, shortest), longest_pause)
         self._clear_at = now + self._pause
@@ -107,6 +108,6 @@ class Turns:
             growth = 1.3  # silence now more likely means a lost burst than a slow peer
         wait += answer_symbols
         ceiling = max(2 * wait, _LONGEST_WAIT_SECONDS * self._second)
-        # Two nodes that spoke at once must not do so again.
-        spread = self._chance.uniform(1, 2) if self._half_duplex else 1
+        # A random back-off keeps two nodes that collided from colliding again.
+        spread = self._rng.uniform(1, 2) if self._half_duplex else 1
         return min(wait * growth ** min(self._overdue, 30), ceiling) * spread

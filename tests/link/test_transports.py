@@ -13,7 +13,7 @@ from gnuradio.precoding.cli._link import serve
 from gnuradio.precoding.sim._air import running
 from gnuradio.precoding.sim._loopback import joined_transceivers
 from gnuradio.precoding.sim._simulation import Scenario
-from gnuradio.precoding.transport._transports import StreamWay, UdpWay
+from gnuradio.precoding.transport._transports import StreamTransport, UdpTransport
 
 
 def joined(esn0=25, **options):
@@ -31,12 +31,12 @@ def test_udp_carries_a_request_and_its_reply_and_listens_on_loopback():
     graph, nodes = joined()
     with ExitStack() as stack:
         client, server = loopback_socket(stack), loopback_socket(stack)
-        ways = [UdpWay(nodes[0], "0"), UdpWay(nodes[1], f"0,{server.getsockname()[1]}")]
+        transports = [UdpTransport(nodes[0], "0"), UdpTransport(nodes[1], f"0,{server.getsockname()[1]}")]
         stack.enter_context(running(graph))
-        for way in ways:
-            stack.callback(way.stop)
-            way.start()
-        near = ways[0]._port.getsockname()
+        for transport in transports:
+            stack.callback(transport.stop)
+            transport.start()
+        near = transports[0]._port.getsockname()
         assert near[0] == "127.0.0.1"
         for request in b"", b"?", random.Random(0).randbytes(60_000):
             client.sendto(request, near)
@@ -48,7 +48,7 @@ def test_udp_carries_a_request_and_its_reply_and_listens_on_loopback():
 
 def test_a_udp_port_in_use_is_named():
     with ExitStack() as stack, pytest.raises(ValueError, match="cannot listen on UDP"):
-        UdpWay(None, str(loopback_socket(stack).getsockname()[1]))
+        UdpTransport(None, str(loopback_socket(stack).getsockname()[1]))
 
 
 @pytest.mark.parametrize("intruder", [b"", b"Dforeign"])
@@ -59,8 +59,8 @@ def test_a_stream_counts_as_received_only_if_its_digest_holds(tmp_path, intruder
     if intruder:
         nodes[0].send(intruder)
     with open(tmp_path / "original", "rb") as source, open(tmp_path / "copy", "wb") as sink:
-        sender = StreamWay(nodes[0], source.fileno(), None, 1500)
-        receiver = StreamWay(nodes[1], None, sink.fileno(), 1500)
+        sender = StreamTransport(nodes[0], source.fileno(), None, 1500)
+        receiver = StreamTransport(nodes[1], None, sink.fileno(), 1500)
         serve(graph, [sender, receiver], 60)
     if intruder:
         assert not receiver.received_whole
@@ -74,7 +74,7 @@ def test_a_stream_counts_as_received_only_if_its_digest_holds(tmp_path, intruder
 def test_a_sender_that_hears_nobody_gives_up():
     graph, nodes = joined(esn0=-30)
     with open(os.devnull, "rb") as source:
-        sender = StreamWay(nodes[0], source.fileno(), None, 1500)
+        sender = StreamTransport(nodes[0], source.fileno(), None, 1500)
         serve(graph, [sender], 60, timeout=0.2)
     assert not sender.sent_whole
     assert "nothing was heard" in sender.failure

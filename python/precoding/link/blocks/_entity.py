@@ -14,8 +14,8 @@ from gnuradio import gr
 
 from ..._pdus import make_pdu, read_dictionary, to_pmt
 from .._settings import LinkSettings
-from ..mac._messages import Arrival
 from ..mac._node import Node
+from ._modem import burst_pdu, read_arrival
 
 _STATUS_SECONDS = 0.25
 _RATE_STATUSES = 5  # a bit rate is taken over so many statuses
@@ -24,17 +24,17 @@ _LEAD_SECONDS = 0.004
 _BACKLOG_SECONDS = 0.002
 _READY_BYTES = 1 << 20
 _READY_PACKETS = 4096
-# A stopped flowgraph looks like an ended input, until the station has been stopped too.
+# A stopped flowgraph looks like an ended input, until the entity has been stopped too.
 _ENDING_SECONDS = 0.25
 
 _BURSTS, _PACKETS, _STATUS = map(pmt.intern, ("bursts", "packets", "status"))
 
 
-class Station(gr.basic_block):
+class MacEntity(gr.basic_block):
     """Takes a receiver's ``bursts``, and gives a transmitter's, with ``packets`` and ``status``."""
 
     def __init__(self, node: Node, settings: LinkSettings, transmitter: Any, receiver: Any) -> None:
-        gr.basic_block.__init__(self, "station", None, None)
+        gr.basic_block.__init__(self, "entity", None, None)
         self._node, self._transmitter, self._receiver = node, transmitter, receiver
         self._symbol_rate = settings.symbol_rate
         self._lead = 0.0 if settings.half_duplex else _LEAD_SECONDS
@@ -53,7 +53,7 @@ class Station(gr.basic_block):
     def start(self) -> bool:
         """Begin to transmit. The scheduler calls this."""
         with self._changed:
-            self._thread = threading.Thread(target=self._run, name="station", daemon=True)
+            self._thread = threading.Thread(target=self._run, name="entity", daemon=True)
             self._thread.start()
         return True
 
@@ -98,7 +98,7 @@ class Station(gr.basic_block):
     def flush(self, timeout: float | None) -> bool:
         """Wait until nothing is left to send. Return False if something was."""
         with self._changed:
-            return self._changed.wait_for(lambda: self._node.settled, timeout)
+            return self._changed.wait_for(lambda: self._node.flushed, timeout)
 
     def end_with(self, packet: bytes) -> None:
         """Queue a last packet, if it is not empty, and end the output when the link is quiet."""
@@ -129,7 +129,7 @@ class Station(gr.basic_block):
         if "mark" in metadata:
             return
         with self._changed:
-            self._node.hear(Arrival.from_metadata(metadata), self._symbols_at(time.monotonic()))
+            self._node.hear(read_arrival(metadata), self._symbols_at(time.monotonic()))
             self._receiver.set_staleness(self._node.staleness)
             self._deliver()
             self._changed.notify_all()
@@ -169,7 +169,7 @@ class Station(gr.basic_block):
             return _BACKLOG_SECONDS
         burst = self._node.transmit(max(now, due))
         tags = {"burst_follows": True} if self._node.in_turn else {}
-        self.message_port_pub(_BURSTS, burst.to_pdu(tags=tags))
+        self.message_port_pub(_BURSTS, burst_pdu(burst, tags=tags))
         self._changed.notify_all()
         return 0
 
@@ -180,16 +180,16 @@ class Station(gr.basic_block):
 
 
 class ByteInlet(gr.sync_block):
-    """Cuts a stream of bytes into packets, and takes them no faster than the station has room."""
+    """Cuts a stream of bytes into packets, and takes them no faster than the entity has room."""
 
-    def __init__(self, station: Station, packet_bytes: int) -> None:
+    def __init__(self, entity: MacEntity, packet_bytes: int) -> None:
         gr.sync_block.__init__(self, "byte_inlet", [np.uint8], None)
-        self._station, self._packet_bytes = station, packet_bytes
+        self._entity, self._packet_bytes = entity, packet_bytes
         self._held = b""
 
     def start(self) -> bool:
         """Take back an end that was only a stop."""
-        self._station.resume()
+        self._entity.resume()
         return True
 
     def work(self, input_items: Any, output_items: Any) -> int:
@@ -197,7 +197,7 @@ class ByteInlet(gr.sync_block):
         stream, used = input_items[0], 0
         while len(stream) - used >= (needed := self._packet_bytes - len(self._held)):
             # The wait is short because the scheduler can stop this thread only between calls.
-            if not self._station.send(self._held + stream[used : used + needed].tobytes(), 0.05):
+            if not self._entity.send(self._held + stream[used : used + needed].tobytes(), 0.05):
                 return used
             self._held, used = b"", used + needed
         self._held += stream[used:].tobytes()
@@ -205,6 +205,6 @@ class ByteInlet(gr.sync_block):
 
     def stop(self) -> bool:
         """Queue the last bytes, and let the link end when they have arrived."""
-        self._station.end_with(self._held)
+        self._entity.end_with(self._held)
         self._held = b""
         return True
