@@ -8,9 +8,9 @@ import statistics
 
 from gnuradio import gr
 from gnuradio.precoding import channels
+from gnuradio.precoding.link._messages import Burst
 from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
 from gnuradio.precoding.link.adaptation._thresholds import REFERENCE_BITS
-from gnuradio.precoding.link._messages import Burst
 from gnuradio.precoding.sim._air import OneWayPath, running
 from gnuradio.precoding.sim._simulation import Scenario
 

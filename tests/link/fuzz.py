@@ -7,7 +7,7 @@ import dataclasses
 import random
 from collections import Counter
 
-from gnuradio.precoding.link._settings import MAX_BURST_BYTES, MAX_PACKET_BYTES, MAX_BURST_PACKETS
+from gnuradio.precoding.link._settings import MAX_BURST_BYTES, MAX_BURST_PACKETS, MAX_PACKET_BYTES
 from gnuradio.precoding.link.mac._frames import MAX_BYTES, Frame
 from link.pair import Pair, arrival_of, packets
 

@@ -8,8 +8,8 @@ from collections import deque
 
 import numpy as np
 from gnuradio.precoding import Report
-from gnuradio.precoding.link._settings import LinkSettings
 from gnuradio.precoding.link._messages import Arrival
+from gnuradio.precoding.link._settings import LinkSettings
 from gnuradio.precoding.link.mac._node import Node
 
 TAPS = np.array([1, 0, 0.8, 0], np.complex64)

@@ -2,9 +2,9 @@ import dataclasses
 
 import numpy as np
 import pytest
+from gnuradio.precoding.link._messages import Burst
 from gnuradio.precoding.link.adaptation._observer import Observer
 from gnuradio.precoding.link.adaptation._thresholds import threshold_db
-from gnuradio.precoding.link._messages import Burst
 from link.pair import Pair, arrival_of, packets
 
 

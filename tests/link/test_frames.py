@@ -1,8 +1,8 @@
 import math
 
 import pytest
-from gnuradio.precoding.link.mac._arq import ReceiveWindow
 from gnuradio.precoding.link._messages import Feedback
+from gnuradio.precoding.link.mac._arq import ReceiveWindow
 from gnuradio.precoding.link.mac._frames import Flag, Frame, SelectiveAck
 from hypothesis import given
 from hypothesis import strategies as st

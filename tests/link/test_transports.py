@@ -31,7 +31,10 @@ def test_udp_carries_a_request_and_its_reply_and_listens_on_loopback():
     graph, nodes = joined()
     with ExitStack() as stack:
         client, server = loopback_socket(stack), loopback_socket(stack)
-        transports = [UdpTransport(nodes[0], "0"), UdpTransport(nodes[1], f"0,{server.getsockname()[1]}")]
+        transports = [
+            UdpTransport(nodes[0], "0"),
+            UdpTransport(nodes[1], f"0,{server.getsockname()[1]}"),
+        ]
         stack.enter_context(running(graph))
         for transport in transports:
             stack.callback(transport.stop)

@@ -11,6 +11,9 @@ namespace gr::precoding::kernels {
 
 /// The noise to design for, over the signal, when the channel will have changed by a share
 /// `staleness` = 1 - rho² of its energy: that share turns from signal into noise (section III-B).
+/// It suits filters of few taps, which leave the change as interference. The reports of thp-fde
+/// need the milder robust_noise(): their receiver refits every bin, so a change only moves the
+/// notches.
 inline float noise_if_stale(float noise_variance, float staleness)
 {
     return (noise_variance + staleness) / std::max(1 - staleness, 1e-3F);

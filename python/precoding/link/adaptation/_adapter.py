@@ -3,9 +3,9 @@
 The choice is the one with the highest expected goodput under this model: a packet that ends t
 symbols into a burst meets the reported SINR, less a *margin*, with the share (*drift* · t)² of the
 signal added to its noise, and passes with a probability that is logistic about its format's
-threshold. Precoded bursts lose a further *precoding penalty*. The reports give the SINR. The margin,
-the drift and the penalty are maximum a posteriori estimates, on a grid, from the recent packet
-errors. They return towards zero as those errors are forgotten.
+threshold. Precoded bursts lose a further *precoding penalty*. The reports give the SINR. The
+margin, the drift and the penalty are maximum a posteriori estimates, on a grid, from the recent
+packet errors. They return towards zero as those errors are forgotten.
 """
 
 from __future__ import annotations
@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._settings import AUTO, CODES, MODULATIONS, MAX_BURST_BYTES, LinkSettings
 from .._messages import Feedback
+from .._settings import AUTO, CODES, MAX_BURST_BYTES, MODULATIONS, LinkSettings
 from ._thresholds import REFERENCE_BITS, bits_per_symbol, threshold_db, width_db
 
 _Floats = NDArray[np.float64]
@@ -110,7 +110,9 @@ class Adapter:
 
         best = self._squared_errors.argmin(axis=1)
         levels = self._forecasts[[0, 1], best][precoded.astype(int), None, None]
-        forecast_errors = np.sqrt(self._squared_errors[[0, 1], best])[precoded.astype(int), None, None]
+        forecast_errors = np.sqrt(self._squared_errors[[0, 1], best])[
+            precoded.astype(int), None, None
+        ]
         probabilities = self._pass_probability(
             options[:, None, None],
             levels,

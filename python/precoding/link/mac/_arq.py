@@ -35,7 +35,7 @@ class TransmitWindow:
         self.restart()
 
     def restart(self) -> None:
-        """Begin a new stream, for a new receiver, with the packets that are not yet acknowledged."""
+        """Begin a new stream, for a new receiver, with the packets not yet acknowledged."""
         self._base = self._unsent = self._lost_bytes = 0
         self._in_flight: deque[tuple[int, int, int]] = deque()  # burst number, start and end
         self._unreported: list[tuple[int, int]] = []  # beyond the last range of a partial SACK

@@ -37,8 +37,8 @@ class Flag(enum.IntFlag):
 class SelectiveAck:
     """A selective acknowledgement (SACK): what has arrived of a byte stream.
 
-    Everything before the offset ``delivered`` has been handed over. The ``ranges``, each a start and
-    an end counted from ``delivered``, have arrived too.
+    Everything before the offset ``delivered`` has been handed over. The ``ranges``, each a start
+    and an end counted from ``delivered``, have arrived too.
     """
 
     delivered: int = 0

@@ -13,12 +13,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..._checks import in_range
+from .._messages import Arrival, Burst, Feedback
 from .._settings import LinkSettings
 from ..adaptation._observer import Observer
 from ._arq import ReceiveWindow
 from ._frames import Flag, Frame, room_for_ranges
-from .._messages import Arrival, Burst, Feedback
-from ._sender import LONGEST_DATA, Payload, SentBurst, Sender
+from ._sender import LONGEST_DATA, Payload, Sender, SentBurst
 from ._turns import Turns
 
 _MEASUREMENTS = ("snr_db", "frequency_offset", "channel")
@@ -104,7 +104,9 @@ class Node:
 
     def take(self) -> bytes | None:
         """Return the next packet from the peer, if there is one. Only then is it acknowledged."""
-        packet = self._whole_packets.popleft() if self._whole_packets else self._receive_window.take()
+        packet = (
+            self._whole_packets.popleft() if self._whole_packets else self._receive_window.take()
+        )
         if packet is not None:
             self._counts.update(packets_received=1, bytes_received=len(packet))
         return packet
@@ -139,7 +141,9 @@ class Node:
         follows = bool(
             plan and sender.ready and turns.may_continue(now, plan.symbols, sender.turn_bursts)
         )
-        flags = Flag.POLL * polls | Flag.MORE_DATA * bool(sender.ready) | Flag.TURN_CONTINUES * follows
+        flags = (
+            Flag.POLL * polls | Flag.MORE_DATA * bool(sender.ready) | Flag.TURN_CONTINUES * follows
+        )
         flags |= Flag.HOLDS_REPORT * holds | Flag.UNACKNOWLEDGED * (not self._settings.arq)
         burst = self._assemble(load, self._frame(Flag(flags)).pack())
 

@@ -8,11 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..._report import Report
+from .._messages import Feedback
 from .._settings import AUTO, MAX_BURST_BYTES, MAX_BURST_PACKETS, LinkSettings
 from ..adaptation._adapter import Adapter, Plan
 from ..adaptation._thresholds import bits_per_symbol
 from ._arq import OFFSET_BYTES, TransmitWindow
-from .._messages import Feedback
 
 LONGEST_DATA = 32768  # symbols: 16 ms at 2 MBd, of which the burst's front is 4%
 
@@ -120,7 +120,12 @@ class Sender:
         plan = self._adapter.plan(can_precode, self._longest, self.ready, whole_bytes)
         self._longest = min(1.25 * self._longest, LONGEST_DATA)
         room = self._capacity(plan)
-        return Payload(plan, self._take_whole_packets(room) if self._whole_packets else self._cut(number, plan, room))
+        return Payload(
+            plan,
+            self._take_whole_packets(room)
+            if self._whole_packets
+            else self._cut(number, plan, room),
+        )
 
     def learn(self, feedback: Feedback, record: SentBurst, now: float) -> None:
         """Take in the feedback about a burst."""
@@ -162,7 +167,8 @@ class Sender:
         symbols = math.ceil(plan.symbols / per_block) * per_block
         # A little is left over for the code's tail bits.
         return min(
-            int(0.996 * symbols * bits_per_symbol(plan.modulation, plan.code) / 8) - 2, MAX_BURST_BYTES
+            int(0.996 * symbols * bits_per_symbol(plan.modulation, plan.code) / 8) - 2,
+            MAX_BURST_BYTES,
         )
 
     def _take_whole_packets(self, room: int) -> tuple[bytes, ...]:

@@ -13,8 +13,8 @@ _PAUSE_SECONDS = (0.001, 0.5)
 
 # A half-duplex turn lasts this many round trips, so that most of the time goes to data.
 _TURN_ROUND_TRIPS = 4
-# When this many answers in a row are missed, the likely cause is not noise but a peer whose radio is
-# slow to switch to receiving. The node then pauses before it answers.
+# When this many answers in a row are missed, the likely cause is not noise but a peer whose radio
+# is slow to switch to receiving. The node then pauses before it answers.
 _PAUSE_AFTER_MISSES = 6
 _PAUSE_DECAY = 0.99
 
