@@ -142,7 +142,7 @@ def test_wrong_messages_are_dropped_and_counted():
         pmt.PMT_NIL,
         pmt.intern("text"),
         pmt.cons(pmt.make_dict(), pmt.make_f32vector(3, 0)),
-        pdu(bytes(8193)),
+        pdu(bytes(70_000), packet_bytes=[70_000]),
         pdu(b"data", modulation="pam4"),
         pdu(b"data", code=3),
         pdu(b"data", block=-1),

@@ -26,6 +26,9 @@ public:
     static sptr make(int guard = 32, float staleness = 0);
 
     virtual void set_staleness(float staleness) = 0;
+
+    //! The PDUs that were lost because a reader of a port had no room for them.
+    virtual std::size_t dropped() const = 0;
 };
 
 } // namespace gr::precoding

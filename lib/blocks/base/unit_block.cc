@@ -19,6 +19,13 @@ void unit_block::forecast(int, gr_vector_int& needed)
     needed[0] = has_work ? 0 : 1;
 }
 
+// A stream's offsets begin again after a pause.
+bool unit_block::start()
+{
+    d_written = d_unsent.size();
+    return true;
+}
+
 int unit_block::general_work(int room,
                              gr_vector_int& available,
                              gr_vector_const_void_star& in,

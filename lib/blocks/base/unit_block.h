@@ -19,6 +19,7 @@ public:
                      gr_vector_int& available,
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) final;
+    bool start() override;
 
 protected:
     struct unit {

@@ -3,12 +3,15 @@
 
 #include "blocks/base/burst_keys.h"
 #include "blocks/base/ports.h"
+#include "blocks/base/resumable_block.h"
+#include "blocks/base/subscribers.h"
 #include "kernels/base/parameters.h"
 #include "kernels/burst/rx/demodulator.h"
 
 #include <gnuradio/io_signature.h>
 
 #include <atomic>
+#include <bit>
 #include <numbers>
 
 namespace gr::precoding {
@@ -40,6 +43,8 @@ public:
         d_staleness = kernels::in_range("staleness", staleness, 0, 1);
     }
 
+    std::size_t dropped() const { return d_dropped; }
+
     // The last sample is used but left in the buffer, so that the end of the stream brings a call.
     void forecast(int /*count*/, gr_vector_int& needed) override
     {
@@ -52,21 +57,8 @@ public:
                      gr_vector_void_star& /*out*/) override
     {
         const std::uint64_t first = nitems_read(0);
-        const auto samples = items(in[0], available[0]);
-        const auto push_until = [&](std::uint64_t end) {
-            d_demodulator.push(samples.subspan(d_pushed - first, end - d_pushed));
-            d_pushed = end;
-        };
-        d_demodulator.set_staleness(d_staleness);
-        d_pushed = first + (d_holds_last ? 1 : 0);
-        get_tags_in_range(d_marks, 0, d_pushed, first + samples.size(), d_keys.mark);
-        for (const tag_t& mark : d_marks) {
-            push_until(mark.offset + 1);
-            d_demodulator.flush();
-            const pmt::pmt_t facts = pmt::dict_add(pmt::make_dict(), mark.key, mark.value);
-            message_port_pub(d_keys.bursts, pmt::cons(facts, pmt::make_u8vector(0, 0)));
-        }
-        push_until(first + samples.size());
+        get_tags_in_range(d_marks, 0, first, first + available[0], d_keys.mark);
+        receive(items(in[0], available[0]), first, d_marks);
 
         d_holds_last = !is_last_input(*this, available[0]);
         if (!d_holds_last) {
@@ -76,10 +68,25 @@ public:
         return 0;
     }
 
+    // A pause empties the input's buffer, so what waits there is received first.
+    bool check_topology(int /*inputs*/, int /*outputs*/) override
+    {
+        unread_items unread = take_unread_input(*this);
+        if (!unread.bytes.empty()) {
+            std::erase_if(unread.tags, [&](const tag_t& tag) { return tag.key != d_keys.mark; });
+            const void* samples = unread.bytes.data();
+            receive(items(samples, unread.bytes.size() / sizeof(gr_complex)), 0, unread.tags);
+            d_holds_last = false;
+            if (input_has_ended(*this)) {
+                d_demodulator.flush();
+            }
+        }
+        return true;
+    }
+
     bool start() override
     {
         set_relative_rate(1, 1);
-        d_holds_last = d_holds_last && nitems_read(0) + 1 == d_pushed;
         return true;
     }
 
@@ -94,6 +101,35 @@ private:
     /// sizes buffers by decimation, so the block claims some for as long as it is not running.
     void ask_for_large_buffer() { set_relative_rate(1, burst_buffer_items / 2); }
 
+    /// Demodulate samples that start at offset `first`, and flush at each of their `marks`.
+    void receive(kernels::samples_in samples, std::uint64_t first, std::span<const tag_t> marks)
+    {
+        std::size_t pushed = d_holds_last ? 1 : 0;
+        d_demodulator.set_staleness(d_staleness);
+        for (const tag_t& mark : marks) {
+            const std::size_t end = mark.offset + 1 - first;
+            if (d_holds_last && end == 1) {
+                continue;
+            }
+            d_demodulator.push(samples.subspan(pushed, end - pushed));
+            pushed = end;
+            d_demodulator.flush();
+            const pmt::pmt_t facts = pmt::dict_add(pmt::make_dict(), mark.key, mark.value);
+            give(d_keys.bursts, pmt::cons(facts, pmt::make_u8vector(0, 0)));
+        }
+        d_demodulator.push(samples.subspan(pushed));
+    }
+
+    /// The air cannot be held back, so a PDU for which a reader has no room is counted as lost.
+    void give(const pmt::pmt_t& port, const pmt::pmt_t& pdu)
+    {
+        if (!publish_if_room(*this, port, pdu) && std::has_single_bit(++d_dropped)) {
+            d_logger->warn("dropped a PDU ({} so far): the reader of {} is too slow",
+                           dropped(),
+                           pmt::symbol_to_string(port));
+        }
+    }
+
     bool is_heard(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
 
     void publish(const kernels::decoded_burst& burst)
@@ -103,18 +139,18 @@ private:
         for (std::size_t i = 0; i < burst.packets.size(); ++i) {
             if (!burst.packets[i].empty()) {
                 pmt::vector_set(packets, i, to_pmt(burst.packets[i]));
-                message_port_pub(d_keys.packets, pmt::cons(facts, pmt::vector_ref(packets, i)));
+                give(d_keys.packets, pmt::cons(facts, pmt::vector_ref(packets, i)));
             }
         }
         if (is_heard(d_keys.report)) {
-            message_port_pub(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(burst.report)));
+            give(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(burst.report)));
         }
         if (is_heard(d_keys.symbols) && !burst.symbols.empty()) {
-            message_port_pub(d_keys.symbols, pmt::cons(facts, to_pmt(burst.symbols)));
+            give(d_keys.symbols, pmt::cons(facts, to_pmt(burst.symbols)));
         }
         if (is_heard(d_keys.bursts)) {
             const pmt::pmt_t all = pmt::dict_add(details(burst, facts), d_keys.packets, packets);
-            message_port_pub(d_keys.bursts, pmt::cons(all, decisions(burst.llrs)));
+            give(d_keys.bursts, pmt::cons(all, decisions(burst.llrs)));
         }
     }
 
@@ -164,9 +200,9 @@ private:
     const burst_keys d_keys;
     kernels::burst_demodulator d_demodulator;
     std::vector<tag_t> d_marks;
-    std::uint64_t d_pushed = 0;
     bool d_holds_last = false;
     std::atomic<float> d_staleness = 0;
+    std::atomic<std::size_t> d_dropped = 0;
 };
 
 class burst_receiver_impl final : public burst_receiver
@@ -186,6 +222,7 @@ public:
     }
 
     void set_staleness(float staleness) override { d_sink->set_staleness(staleness); }
+    std::size_t dropped() const override { return d_sink->dropped(); }
 
 private:
     const std::shared_ptr<burst_sink> d_sink;

@@ -23,6 +23,28 @@ pmt::pmt_t metadata_item(const pmt::pmt_t& pdu, const pmt::pmt_t& key)
     return has_metadata ? pmt::dict_ref(pmt::car(pdu), key, pmt::PMT_NIL) : pmt::PMT_NIL;
 }
 
+std::vector<pmt::pmt_t> split_to_fit(const pmt::pmt_t& pdu)
+{
+    constexpr std::size_t most = kernels::max_packet_bytes;
+    const auto data = bytes_in(pdu);
+    if (!data || data->size() <= most ||
+        !pmt::is_null(metadata_item(pdu, pmt::mp("packet_bytes")))) {
+        return { pdu };
+    }
+    const bool has_metadata = pmt::is_pair(pdu) && pmt::is_dict(pmt::car(pdu));
+    pmt::pmt_t metadata = has_metadata ? pmt::car(pdu) : pmt::make_dict();
+    std::vector<pmt::pmt_t> pieces;
+    auto rest = *data;
+    for (; rest.size() > most; rest = rest.subspan(most)) {
+        pieces.push_back(
+            pmt::cons(pmt::dict_delete(metadata, pmt::mp("mark")), to_pmt(rest.first(most))));
+        metadata = pmt::dict_delete(metadata, pmt::mp("tags"));
+        metadata = pmt::dict_delete(metadata, pmt::mp("control"));
+    }
+    pieces.push_back(pmt::cons(metadata, to_pmt(rest)));
+    return pieces;
+}
+
 void read_burst_request(const pmt::pmt_t& pdu, kernels::burst_request& request)
 {
     request.payload = required_bytes(pdu, "its data");

@@ -3,12 +3,12 @@
 
 #include "blocks/base/burst_keys.h"
 #include "blocks/base/ports.h"
+#include "blocks/base/resumable_block.h"
 #include "blocks/burst/burst_request.h"
 #include "kernels/base/parameters.h"
 #include "kernels/dsp/pulse.h"
 
 #include <gnuradio/io_signature.h>
-#include <gnuradio/sync_block.h>
 
 #include <atomic>
 #include <bit>
@@ -30,13 +30,13 @@ struct transmitter_settings {
 };
 
 /// The stream source inside the transmitter.
-class burst_source : public gr::sync_block
+class burst_source : public resumable_block
 {
 public:
     explicit burst_source(int guard)
-        : sync_block("burst_source",
-                     io_signature::make(0, 0, 0),
-                     io_signature::make(1, 1, sizeof(gr_complex))),
+        : block("burst_source",
+                io_signature::make(0, 0, 0),
+                io_signature::make(1, 1, sizeof(gr_complex))),
           d_modulator(kernels::front_layout(guard))
     {
         set_min_output_buffer(0, burst_buffer_items);
@@ -69,8 +69,20 @@ public:
             drop("the queue is full");
             return;
         }
-        d_queue.push_back(pdu);
-        d_queued_bytes += size_of(pdu);
+        for (pmt::pmt_t& piece : split_to_fit(pdu)) {
+            d_queued_bytes += size_of(piece);
+            d_queue.push_back(std::move(piece));
+        }
+    }
+
+    void finish() { d_is_finishing = true; }
+
+    /// The scheduler sleeps until a message comes, or a neighbour moves.
+    void wake()
+    {
+        if (const auto running = detail()) {
+            running->d_tpb.notify_msg();
+        }
     }
 
     void take_report(const pmt::pmt_t& message)
@@ -94,8 +106,13 @@ public:
 
     std::size_t dropped() const { return d_dropped; }
 
-    int work(int count, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
+    int general_work(int count,
+                     gr_vector_int& /*available*/,
+                     gr_vector_const_void_star& /*in*/,
+                     gr_vector_void_star& out) override
     {
+        // Read first, since whatever was queued before finish() must still be sent.
+        const bool is_finishing = d_is_finishing;
         auto room = items(out[0], count);
         while (!room.empty()) {
             const std::uint64_t offset = nitems_written(0) + count - room.size();
@@ -112,10 +129,38 @@ public:
                 tag_end(offset + copied + zeros - 1);
             }
         }
-        return count - static_cast<int>(room.size());
+        const int produced = count - static_cast<int>(room.size());
+        return produced == 0 && is_finishing ? WORK_DONE : produced;
+    }
+
+    // The scheduler forgets in a pause that the block which feeds this one has ended.
+    bool stop() override
+    {
+        d_is_finishing = !detail()->done() && (d_is_finishing || finished());
+        return true;
+    }
+
+    // A stream that has ended, but has not been read to its end, must end again after a pause.
+    bool check_topology(int inputs, int outputs) override
+    {
+        if (detail() && detail()->done() && is_still_read()) {
+            d_is_finishing = true;
+        }
+        return resumable_block::check_topology(inputs, outputs);
     }
 
 private:
+    bool is_still_read() const
+    {
+        const gr::buffer_sptr buffer = detail()->output(0);
+        for (std::size_t i = 0; i < buffer->nreaders(); ++i) {
+            if (!buffer->reader(i)->link()->detail()->done()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     static std::size_t size_of(const pmt::pmt_t& pdu)
     {
         const auto bytes = bytes_in(pdu);
@@ -218,6 +263,7 @@ private:
     kernels::samples_in d_samples;
     std::size_t d_silence = 0;
     std::atomic<std::size_t> d_dropped = 0;
+    std::atomic<bool> d_is_finishing = false;
 
     std::mutex d_mutex; // guards all below
     transmitter_settings d_settings;
@@ -274,17 +320,15 @@ public:
     void send(const pmt::pmt_t& pdu) override
     {
         d_source->enqueue(pdu);
-        // The scheduler sleeps until a message comes, or a neighbour moves.
-        if (const auto running = d_source->detail()) {
-            running->d_tpb.notify_msg();
-        }
+        d_source->wake();
     }
 
     void set_report(const pmt::pmt_t& report) override { d_source->take_report(report); }
 
     void finish() override
     {
-        d_source->_post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+        d_source->finish();
+        d_source->wake();
     }
 
     std::size_t backlog() const override { return d_source->backlog(); }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/base/burst_piece.h"
+#include "blocks/base/resumable_block.h"
 #include "kernels/base/parameters.h"
 
 #include <gnuradio/precoding/burst_padder.h>
@@ -9,7 +10,7 @@
 namespace gr::precoding {
 namespace {
 
-class burst_padder_impl final : public burst_padder
+class burst_padder_impl final : public burst_padder, public resumable_block
 {
 public:
     burst_padder_impl(int buffer_samples, int lead_buffers, int tail_buffers, int queue_buffers)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/base/burst_piece.h"
+#include "blocks/base/resumable_block.h"
 #include "kernels/dsp/rate_converter.h"
 
 #include <gnuradio/precoding/converters.h>
@@ -8,7 +9,7 @@ namespace gr::precoding {
 namespace {
 
 template <class Interface>
-class converter_impl final : public Interface
+class converter_impl final : public Interface, public resumable_block
 {
 public:
     converter_impl(const char* name, kernels::rate_converter converter)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/base/burst_keys.h"
 #include "blocks/base/ports.h"
+#include "blocks/base/resumable_block.h"
 #include "kernels/channel/channel.h"
 
 #include <gnuradio/io_signature.h>
@@ -12,7 +13,7 @@
 namespace gr::precoding {
 namespace {
 
-class multipath_channel_impl : public multipath_channel
+class multipath_channel_impl : public multipath_channel, public resumable_block
 {
 public:
     multipath_channel_impl(const channel_taps& channel, const channel_settings& settings)

@@ -33,6 +33,13 @@ class partition_frames : public Interface
 public:
     void forecast(int /*room*/, gr_vector_int& needed) override { needed[0] = 1; }
 
+    // A stream's offsets begin again after a pause.
+    bool start() override
+    {
+        d_untaken = 0;
+        return true;
+    }
+
     int general_work(int room,
                      gr_vector_int& available,
                      gr_vector_const_void_star& inputs,

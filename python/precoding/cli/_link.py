@@ -15,7 +15,7 @@ from .._output import whole_file
 from ..link import transceiver
 from ..link._settings import AUTO, CODES, MODES, MODULATIONS, SCHEMES, LinkSettings
 from ..sim._air import running
-from ..transport._transports import StreamTransport, TunTransport, UdpTransport, Transport
+from ..transport._transports import StreamTransport, Transport, TunTransport, UdpTransport
 from ._arguments import number, one_of, setting, whole_number
 from ._outcome import Outcome
 from ._status import StatusLine, status_text
@@ -124,7 +124,9 @@ def serve(
             transport.start()
         line = stack.enter_context(StatusLine(first.node.status))
         moved, moved_at = 0, time.monotonic()
-        while (now := time.monotonic()) < deadline and not any(transport.ended for transport in transports):
+        while (now := time.monotonic()) < deadline and not any(
+            transport.ended for transport in transports
+        ):
             status = first.node.status()
             total = status["packets_sent"] + status["packets_received"]
             if total != moved or not _is_waiting(first, timeout):
@@ -151,7 +153,9 @@ def serve_node(graph: Any, node: transceiver, args: argparse.Namespace) -> Outco
     try:
         with opened_streams(args) as streams:
             if args.udp or args.tun:
-                transport = UdpTransport(node, args.udp) if args.udp else TunTransport(node, args.tun)
+                transport = (
+                    UdpTransport(node, args.udp) if args.udp else TunTransport(node, args.tun)
+                )
                 serve(graph, [transport], args.seconds)
             else:
                 source, sink = (stream.fileno() if stream else None for stream in streams)

@@ -14,9 +14,9 @@ from gnuradio import gr
 from .. import _blocks
 from .._pdus import MessageTap, read_data, read_pdu
 from ..channels import Channel
+from ..link._messages import Arrival, Burst
 from ..link._settings import LinkSettings
 from ..link.blocks._modem import burst_pdu, make_receiver, make_transmitter, read_arrival
-from ..link._messages import Arrival, Burst
 
 # No burst takes this long unless a block's thread has died.
 _STALL_SECONDS = 300
@@ -61,7 +61,9 @@ class OneWayPath:
         self._taps.append(MessageTap(lambda message: watch(read_data(message))))
         self._graph.msg_connect(self._receiver, "symbols", self._taps[-1], "in")
 
-    def carry(self, burst: Burst, staleness: float, time: float, channel_index: int) -> BurstOutcome:
+    def carry(
+        self, burst: Burst, staleness: float, time: float, channel_index: int
+    ) -> BurstOutcome:
         """Send a burst that starts at ``time``, and wait until the receiver is done with it."""
         self._receiver.set_staleness(staleness)
         tags = {"burst_time": float(time), "channel_index": channel_index}

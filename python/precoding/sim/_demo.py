@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import arrays
-from ..link._settings import LinkSettings
 from ..link._messages import Burst
+from ..link._settings import LinkSettings
 from ._air import BurstOutcome
 from ._simulation import Scenario, Simulation, random_packets
 

@@ -15,8 +15,8 @@ from gnuradio import gr
 
 from .._checks import in_range
 from ..channels import Channel
-from ..link._settings import LONGEST_GUARD, LinkSettings
 from ..link._messages import Burst
+from ..link._settings import LONGEST_GUARD, LinkSettings
 from ..link.mac._node import Node
 from ._air import BurstOutcome, OneWayPath, running, simulated_channel
 
@@ -265,7 +265,9 @@ class Simulation:
             own_bursts.popleft()
         unlucky = end and self._rng.random() < self._scenario.reverse_loss
         return bool(
-            unlucky or (own_bursts and own_bursts[0][0] < self._now) or self._in_outage(arrives, self._now)
+            unlucky
+            or (own_bursts and own_bursts[0][0] < self._now)
+            or self._in_outage(arrives, self._now)
         )
 
     def _count_burst(self, burst: Burst, outcome: BurstOutcome | None) -> None:

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from .._checks import in_range
 from .._pdus import make_pdu
-from ..link._settings import MAX_BURST_BYTES, MAX_PACKET_BYTES, MAX_BURST_PACKETS
+from ..link._settings import MAX_BURST_BYTES, MAX_BURST_PACKETS, MAX_PACKET_BYTES
 from ..link.blocks._mailbox import Mailbox
 
 _BURSTS_AHEAD = 32

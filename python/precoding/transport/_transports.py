@@ -15,8 +15,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ..link.blocks._transceiver import transceiver
 from ..link._settings import MAX_ARQ_PACKET_BYTES
+from ..link.blocks._transceiver import transceiver
 
 _POLL_SECONDS = 0.1
 
