@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: string
   default: 16qam
-  options: [qpsk, 16qam, 64qam, 256qam]
-  option_labels: [QPSK, 16QAM, 64QAM, 256QAM]
+  options: [qpsk, 16qam, 64qam, 256qam, 1024qam]
+  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, 1024QAM]
 - id: code
   label: Code
   dtype: string
@@ -25,7 +25,7 @@ parameters:
   label: Scheme
   dtype: string
   default: thp-fde
-  options: [thp-fde, thp-pre-fde, scfdma, dp-qpsk, thp]
+  options: [thp-fde, thp-fde-uw, thp-pre-fde, scfdma, dp-qpsk, thp]
   hide: part
 - {id: settings, label: Scheme settings, dtype: raw, default: '{}', hide: part}
 - {id: block, label: Block, dtype: int, default: '256'}
@@ -44,14 +44,14 @@ outputs:
 - {domain: message, id: sent, optional: true}
 
 asserts:
-- ${ modulation in ('qpsk', '16qam', '64qam', '256qam') }
-- ${ code in ('none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') }
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', '1024qam') }
+- ${ code in ('none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') or code[:6] == 'turbo-' and 1/12 <= int(code[6:].split('/')[0]) / int(code[6:].split('/')[1]) <= 14/15 }
 - ${ mode in ('thp', 'fde') }
-- ${ scheme in ('thp-fde', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
+- ${ scheme in ('thp-fde', 'thp-fde-uw', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
 - ${ block in (64, 128, 256, 512, 1024, 2048, 4096) }
 - ${ 4 <= guard <= min(256, block // 2) }
 - ${ scheme != 'dp-qpsk' or modulation == 'qpsk' }
-- ${ isinstance(settings, dict) and (scheme != 'thp-fde' or settings in ({}, dict(weight='optimal'))) }
+- ${ isinstance(settings, dict) and (not scheme.startswith('thp-fde') or settings in ({}, dict(weight='optimal'))) }
 - ${ 0 <= report_lifetime <= 10**9 }
 - ${ 0.0001 <= amplitude <= 0.95 }
 - ${ 0 <= gap <= 10**8 }

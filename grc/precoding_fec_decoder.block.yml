@@ -8,7 +8,7 @@ parameters:
   label: Code
   dtype: string
   default: conv-1/2
-  options: ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9']
+  options: [none, conv-1/2, conv-2/3, conv-3/4, turbo-1/2, turbo-3/4, turbo-8/9]
 - id: data_bits
   label: Data bits a message
   dtype: int
@@ -40,7 +40,7 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ code in ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9'] }
+- ${ code in ('none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') or code[:6] == 'turbo-' and 1/12 <= int(code[6:].split('/')[0]) / int(code[6:].split('/')[1]) <= 14/15 }
 - ${ 1 <= data_bits <= 2097152 }
 - ${ metric in ['max-log', 'log-map', 'hard'] }
 - ${ 1 <= iterations <= 64 }

@@ -8,7 +8,7 @@ parameters:
   label: Code
   dtype: string
   default: conv-1/2
-  options: ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9']
+  options: [none, conv-1/2, conv-2/3, conv-3/4, turbo-1/2, turbo-3/4, turbo-8/9]
 - id: data_bits
   label: Data bits a message
   dtype: int
@@ -25,7 +25,7 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ code in ['none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9'] }
+- ${ code in ('none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') or code[:6] == 'turbo-' and 1/12 <= int(code[6:].split('/')[0]) / int(code[6:].split('/')[1]) <= 14/15 }
 - ${ 1 <= data_bits <= 2097152 }
 
 templates:
@@ -40,7 +40,7 @@ documentation: |-
   Encodes and interleaves each message of so many bits. Bits travel one to a byte.
 
   conv: the convolutional code of constraint length 7, with generators 133 and 171.
-  turbo: two (13, 15) encoders with LTE's interleaver.
+  turbo: two (13, 15) encoders with LTE's interleaver. Type any rate from turbo-1/12 to turbo-14/15.
 
   What is left at the end of a stream goes as a shorter message.
 

@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: string
   default: 16qam
-  options: [qpsk, 16qam, 64qam, 256qam, pam2, pam4, pam8, pam16]
-  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, PAM-2, PAM-4, PAM-8, PAM-16]
+  options: [qpsk, 16qam, 64qam, 256qam, 1024qam, pam2, pam4, pam8, pam16]
+  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, 1024QAM, PAM-2, PAM-4, PAM-8, PAM-16]
 - id: output
   label: Output
   dtype: string
@@ -35,7 +35,7 @@ outputs:
   dtype: ${ 'byte' if output == 'bits' else 'float' if output != 'symbols' or 'pam' in modulation else 'complex' }
 
 asserts:
-- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', 'pam2', 'pam4', 'pam8', 'pam16') }
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', '1024qam', 'pam2', 'pam4', 'pam8', 'pam16') }
 - ${ output in ('symbols', 'bits', 'llrs', 'soft') }
 - ${ 0 <= noise_variance <= 1e30 }
 

@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: string
   default: 16qam
-  options: [qpsk, 16qam, 64qam, 256qam, pam2, pam4, pam8, pam16]
-  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, PAM-2, PAM-4, PAM-8, PAM-16]
+  options: [qpsk, 16qam, 64qam, 256qam, 1024qam, pam2, pam4, pam8, pam16]
+  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, 1024QAM, PAM-2, PAM-4, PAM-8, PAM-16]
 - id: feedback_taps
   label: Feedback taps
   dtype: complex_vector
@@ -35,7 +35,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', 'pam2', 'pam4', 'pam8', 'pam16') }
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', '1024qam', 'pam2', 'pam4', 'pam8', 'pam16') }
 - ${ 1 <= len(feedback_taps) <= 257 }
 - ${ abs(feedback_taps[0] - 1) <= 1e-4 }
 - ${ 0 <= bias <= 1 }

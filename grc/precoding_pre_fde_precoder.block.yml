@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: string
   default: 16qam
-  options: [16qam, qpsk, 64qam, 256qam]
-  option_labels: [16QAM, QPSK, 64QAM, 256QAM]
+  options: [qpsk, 16qam, 64qam, 256qam, 1024qam]
+  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, 1024QAM]
 - id: design
   label: Design
   dtype: string
@@ -48,7 +48,7 @@ asserts:
 - ${ 2 <= block <= 4096 }
 - ${ 0 <= guard < block }
 - ${ design in ('optimal', 'mmse', 'zf', 'linear') }
-- ${ modulation in ('16qam', 'qpsk', '64qam', '256qam') }
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', '1024qam') }
 - ${ 1 <= len(channel_taps) <= guard + 1 and any(channel_taps) }
 - ${ all(abs(x) < 1e12 for x in channel_taps) }
 - ${ 0 <= noise_variance <= 1e30 }

@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: string
   default: 16qam
-  options: [16qam, qpsk, 64qam, 256qam]
-  option_labels: [16QAM, QPSK, 64QAM, 256QAM]
+  options: [qpsk, 16qam, 64qam, 256qam, 1024qam]
+  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, 1024QAM]
 - id: weight
   label: Weight
   dtype: string
@@ -54,7 +54,7 @@ asserts:
 - ${ 0 <= guard < block }
 - ${ 0 <= dummy_symbols < block }
 - ${ weight in ('optimal', 'egc', 'mrc', 'mmse') }
-- ${ modulation in ('16qam', 'qpsk', '64qam', '256qam') }
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', '1024qam') }
 - ${ 1 <= len(channel_taps) <= guard + 1 and any(channel_taps) }
 - ${ all(abs(x) < 1e12 for x in channel_taps) }
 - ${ 0 <= noise_variance <= 1e30 }

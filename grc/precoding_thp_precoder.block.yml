@@ -8,8 +8,8 @@ parameters:
   label: Modulation
   dtype: string
   default: 16qam
-  options: [qpsk, 16qam, 64qam, 256qam, pam2, pam4, pam8, pam16]
-  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, PAM-2, PAM-4, PAM-8, PAM-16]
+  options: [qpsk, 16qam, 64qam, 256qam, 1024qam, pam2, pam4, pam8, pam16]
+  option_labels: [QPSK, 16QAM, 64QAM, 256QAM, 1024QAM, PAM-2, PAM-4, PAM-8, PAM-16]
 - id: feedback_taps
   label: Feedback taps
   dtype: complex_vector
@@ -41,7 +41,7 @@ outputs:
   dtype: ${ 'float' if 'pam' in modulation else 'complex' }
 
 asserts:
-- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', 'pam2', 'pam4', 'pam8', 'pam16') }
+- ${ modulation in ('qpsk', '16qam', '64qam', '256qam', '1024qam', 'pam2', 'pam4', 'pam8', 'pam16') }
 - ${ block == 0 or 2 <= block <= 65536 }
 - ${ 0 <= guard <= min(256, block // 2) }
 - ${ 1 <= len(feedback_taps) <= (guard or 256) + 1 }

@@ -23,8 +23,8 @@ parameters:
   label: Modulation
   dtype: string
   default: auto
-  options: [auto, qpsk, 16qam, 64qam, 256qam]
-  option_labels: [Auto, QPSK, 16QAM, 64QAM, 256QAM]
+  options: [auto, qpsk, 16qam, 64qam, 256qam, 1024qam]
+  option_labels: [Auto, QPSK, 16QAM, 64QAM, 256QAM, 1024QAM]
 - id: code
   label: Code
   dtype: string
@@ -34,7 +34,7 @@ parameters:
   label: Scheme
   dtype: string
   default: thp-fde
-  options: [thp-fde, thp-pre-fde, scfdma, dp-qpsk, thp]
+  options: [thp-fde, thp-fde-uw, thp-pre-fde, scfdma, dp-qpsk, thp]
   hide: part
 - {id: settings, label: Scheme settings, dtype: raw, default: '{}', hide: part}
 - {id: block, label: Block, dtype: int, default: '0', hide: part}
@@ -61,10 +61,10 @@ asserts:
 - ${ duplex in ('full', 'half') }
 - ${ 1e3 <= symbol_rate <= 1e12 }
 - ${ mode in ('auto', 'thp', 'fde') }
-- ${ modulation in ('auto', 'qpsk', '16qam', '64qam', '256qam') }
-- ${ code in ('auto', 'none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') }
-- ${ scheme in ('thp-fde', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
-- ${ isinstance(settings, dict) and (scheme != 'thp-fde' or set(settings) <= {'arrangement'}) }
+- ${ modulation in ('auto', 'qpsk', '16qam', '64qam', '256qam', '1024qam') }
+- ${ code in ('auto', 'none', 'conv-1/2', 'conv-2/3', 'conv-3/4', 'turbo-1/2', 'turbo-3/4', 'turbo-8/9') or code[:6] == 'turbo-' and 1/12 <= int(code[6:].split('/')[0]) / int(code[6:].split('/')[1]) <= 14/15 }
+- ${ scheme in ('thp-fde', 'thp-fde-uw', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
+- ${ isinstance(settings, dict) and (not scheme.startswith('thp-fde') or set(settings) <= {'arrangement'}) }
 - ${ block in (0, 64, 128, 256, 512, 1024, 2048, 4096) }
 - ${ 4 <= guard <= min(256, (block or 512) // 2) }
 - ${ 0.0001 <= amplitude <= 0.95 }

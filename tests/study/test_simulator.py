@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.precoding import study
-from gnuradio.precoding.study import _amplifier, _experiment, _results, _scheme, _trial
+from gnuradio.precoding.schemes._table import SCHEMES
+from gnuradio.precoding.study import _amplifier, _experiment, _results, _trial
 from scipy.special import erfc
 
 HERE = Path(__file__).parent
@@ -56,7 +57,7 @@ def test_the_papers_accounting_spares_thp_its_power_growth():
     assert spared.errors == pytest.approx(point("thp-fde", 10 + 10 * np.log10(4 / 3)).errors, abs=3)
 
 
-@pytest.mark.parametrize("scheme", _scheme.schemes())
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_every_scheme_gains_from_a_code_and_most_from_soft_decisions(scheme):
     options = {"modulation": "qpsk", "channel": "awgn", "channels": 40}
     uncoded = point(scheme, 8.5, **options).errors
@@ -67,13 +68,26 @@ def test_every_scheme_gains_from_a_code_and_most_from_soft_decisions(scheme):
     assert soft <= hard and soft < uncoded / 4
 
 
-@pytest.mark.parametrize("scheme", ["fde", "ofdm", "thp-fde", "thp-pre-fde"])
+@pytest.mark.parametrize("scheme", ["fde", "ofdm", "thp-fde", "thp-fde-uw", "thp-pre-fde"])
 def test_estimation_error_and_an_amplifier_each_add_errors(scheme):
     def ber(**settings):
         return point(scheme, 20, 200, modulation="16qam", settings=settings).ber
 
     assert min(ber(estimation_error=0.1), ber(backoff=0)) > 1.4 * ber()
     assert ber(backoff=40) == pytest.approx(ber(), rel=0.02)
+
+
+def test_the_qr_form_has_two_names():
+    assert point("thp-fde-qr", 10) == point("thp-fde", 10)
+
+
+def test_the_unique_word_form_reaches_the_sinr_of_an_ideal_mmse_dfe():
+    taps, esn0, energy = np.array([1, 0.9j, -0.5, 0.3]), 21, 64 / 63
+    gain = np.abs(np.fft.fft(taps, 4096)) ** 2
+    error = energy / np.exp(np.mean(np.log(1 + gain * 10 ** (esn0 / 10))))  # Salz 1973
+    found = point("thp-fde-uw", esn0, modulation="64qam", channel=taps)
+    assert found.ber == pytest.approx(2 / 3 * q(np.sqrt(2 / 42 / error)), rel=0.08)
+    assert found.esn0_db - found.ebn0_db == pytest.approx(10 * np.log10(6 * 224 / 256))
 
 
 def test_stale_knowledge_harms_only_the_schemes_that_precode():

@@ -21,7 +21,7 @@ public:
     using sptr = std::shared_ptr<burst_transmitter>;
 
     /*!
-     * \param modulation qpsk, 16qam, 64qam or 256qam
+     * \param modulation qpsk, 16qam, 64qam, 256qam or 1024qam
      * \param code none, conv-1/2, conv-2/3, conv-3/4, turbo-1/2, turbo-3/4 or turbo-8/9
      * \param mode thp to precode whenever there is a report, or fde never to
      * \param scheme thp-fde, thp-pre-fde, scfdma, dp-qpsk or thp

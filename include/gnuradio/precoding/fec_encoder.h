@@ -15,8 +15,8 @@ class PRECODING_API fec_encoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<fec_encoder>;
 
-    /// \param code `none`, `conv-1/2`, `conv-2/3`, `conv-3/4`, `turbo-1/2`, `turbo-3/4` or
-    /// `turbo-8/9` \param data_bits from 1 to 2097152
+    /// \param code `none`, `conv-1/2`, `conv-2/3`, `conv-3/4`, or `turbo-N/M` from 1/12 to 14/15
+    /// \param data_bits from 1 to 2097152
     static sptr make(const std::string& code = "conv-1/2", int data_bits = 1536);
 
     /// The length of a whole message once it is encoded.

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import _kernels
 from . import kernels, peers, signals
 from .latency import burst_latencies
 from .modems import BurstModem, OfdmModem
@@ -55,7 +56,7 @@ class _Comparison:
 _BLOCKS = (64, 256, 1024, 4096)
 _PATHS = (4, 16, 64, 256)
 _SCHEME_BLOCKS = (256, 1024, 4096)
-_SCHEMES = ("thp-fde", "thp-pre-fde", "scfdma", "dp-qpsk", "thp")
+_SCHEMES = tuple(_kernels.burst_scheme_names)
 
 _OFDM_RX = "ofdm_rx", lambda: OfdmModem(500).receiver()
 _OFDM_TX = "ofdm_tx", lambda: OfdmModem(500).transmitter()

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from .._checks import choose
+from ..schemes._table import waveform_name
 
 _MULTIPLIERS = {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
@@ -73,6 +74,14 @@ def one_of(name: str, choices: Iterable[str]) -> Callable[[str], str]:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return read
+
+
+def on_air_scheme(text: str) -> str:
+    """Read a scheme that bursts can carry, and return the name that they carry it under."""
+    try:
+        return waveform_name(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def setting(text: str) -> tuple[str, str]:

@@ -11,12 +11,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, BinaryIO
 
 from .._checks import in_range
+from .._formats import QAM
 from .._output import whole_file
 from ..link import transceiver
-from ..link._settings import AUTO, CODES, MODES, MODULATIONS, SCHEMES, LinkSettings
+from ..link._settings import AUTO, CODES, MODES, SCHEMES, LinkSettings
 from ..sim._air import running
 from ..transport._transports import StreamTransport, Transport, TunTransport, UdpTransport
-from ._arguments import number, one_of, setting, whole_number
+from ._arguments import number, on_air_scheme, one_of, setting, whole_number
 from ._outcome import Outcome
 from ._status import StatusLine, status_text
 
@@ -33,12 +34,12 @@ class Unfinished(Exception):
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags that say how to send, and what."""
     group = parser.add_argument_group("link")
-    for name, choices in ("mode", MODES), ("modulation", MODULATIONS), ("code", CODES):
+    for name, choices in ("mode", MODES), ("modulation", QAM), ("code", CODES):
         listed = tuple(dict.fromkeys((AUTO, *choices)))
         text = f"{', '.join(listed)} (default: auto)"
         group.add_argument(f"--{name}", type=one_of(name, listed), default=AUTO, help=text)
     add = group.add_argument
-    add("--scheme", type=one_of("scheme", SCHEMES), default=SCHEMES[0], help=", ".join(SCHEMES))
+    add("--scheme", type=on_air_scheme, default=SCHEMES[0], help=", ".join(SCHEMES))
     add(
         "--set",
         type=setting,

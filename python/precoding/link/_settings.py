@@ -9,14 +9,16 @@ from typing import Any
 
 from .. import _kernels
 from .._checks import choose, in_range
+from .._formats import QAM
+from ..schemes._table import ON_AIR, waveform_name
 from ._burst import burst_symbols
 
 AUTO = "auto"
 MODES = (AUTO, "thp", "fde")
 DUPLEXES = ("full", "half")
-SCHEMES = tuple(_kernels.burst_scheme_names)
+SCHEMES = ON_AIR
 CODES = tuple(_kernels.code_names)
-MODULATIONS = ("qpsk", "16qam", "64qam", "256qam")
+MODULATIONS = ("qpsk", "16qam", "64qam", "256qam")  # those whose thresholds are measured
 
 # The modem's limits on one burst.
 MAX_BURST_PACKETS = 64
@@ -51,12 +53,12 @@ class LinkSettings:
         choices = {
             "duplex": DUPLEXES,
             "mode": MODES,
-            "modulation": (AUTO, *MODULATIONS),
+            "modulation": (AUTO, *QAM),
             "code": (AUTO, *CODES),
-            "scheme": SCHEMES,
         }
         for name, allowed in choices.items():
             object.__setattr__(self, name, choose(name, getattr(self, name), allowed))
+        object.__setattr__(self, "scheme", waveform_name(self.scheme))
         in_range("symbol_rate", self.symbol_rate, 1e3, 1e12)
         if not isinstance(self.settings, Mapping):
             raise ValueError(f"settings ({self.settings!r}) must be a dictionary")

@@ -1,9 +1,9 @@
 """The simulator: error rates, throughput and PAPR of every scheme, and the papers' figures."""
 
-from ._lab import Claim
 from ._plots import plot
 from ._reproduce import Reproduction, reproduce
 from ._results import Point, Sweep
+from ._runner import Claim
 from ._simulator import ber
 
 __all__ = ["Claim", "Point", "Reproduction", "Sweep", "ber", "plot", "reproduce"]

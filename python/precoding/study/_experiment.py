@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import importlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,9 +15,10 @@ from .. import codes
 from .._checks import choose
 from .._formats import MODULATIONS
 from ..channels import Channel
+from ..schemes._table import SCHEMES, scheme_name
+from . import _schemes
 from ._results import Counts
-from ._scheme import Scheme, find_scheme
-from ._trial import Trial
+from ._scheme import Scheme
 
 # Enough to hide Python's overhead, and few enough to stay in the cache. Changing it changes the
 # numbers that a seed gives.
@@ -24,6 +26,13 @@ _BATCH_BITS = 200_000
 _BATCH_TAPS = 1 << 16
 # A hard decision is wrong about one time in twenty where the codes begin to work.
 _HARD_LLR = np.float32(3)
+
+
+def find_scheme(name: str) -> type[Scheme]:
+    """Return the simulator's class for the scheme that ``name`` spells."""
+    module, _, kind = SCHEMES[scheme_name(name)].simulator.partition(".")
+    found: type[Scheme] = getattr(importlib.import_module(f"{_schemes.__name__}.{module}"), kind)
+    return found
 
 
 def configure(
@@ -39,12 +48,12 @@ def configure(
     modulation = choose("modulation", modulation or kind.modulations[0], MODULATIONS)
     if modulation not in kind.modulations:
         raise ValueError(
-            f"modulation ({modulation}) must be {' or '.join(kind.modulations)} for {kind.name}"
+            f"modulation ({modulation}) must be {' or '.join(kind.modulations)} for {name}"
         )
     known = kind.all_settings()
     values = {key: setting.default for key, setting in known.items()}
     for text, value in settings.items():
-        key = choose(f"a setting of {kind.name}", text, known)
+        key = choose(f"a setting of {name}", text, known)
         values[key] = known[key].read(key, value)
     usual_block, usual_guard = kind.default_sizes(length)
     return kind(
@@ -66,6 +75,7 @@ def whole(name: str, value: float, low: int, high: int) -> int:
 class Experiment:
     """A scheme with a code on a channel. It is sent to the workers."""
 
+    name: str
     scheme: Scheme
     code: str
     channel: Channel
@@ -99,7 +109,7 @@ class Experiment:
         scheme, channel = self.scheme, self.channel
         digest = hashlib.sha256(channel.fixed.tobytes() + channel.diffuse.astype("f4").tobytes())
         return {
-            "scheme": scheme.name,
+            "scheme": self.name,
             "modulation": scheme.modulation,
             "code": self.code,
             "channel": channel.name,
@@ -118,7 +128,7 @@ class Experiment:
         np.empty(30 << 20, np.uint8)
         scheme, coded = self.scheme, self.code != "none"
         soft = coded and scheme.settings["metric"] != "hard"
-        trial = Trial(scheme, self.channel, esn0, self.seed, first, count, soft=soft)
+        trial = scheme.trial(self.channel, esn0, self.seed, first, count, soft=soft)
         block_bits = scheme.data_symbols * scheme.bits_per_symbol
         size = -(-self.coded_bits // block_bits) * block_bits
         noise = trial.data_rng.integers(256, size=(count, -(-size // 8)), dtype=np.uint8)

@@ -15,7 +15,7 @@ from .._checks import choose
 from .._output import whole_file
 from . import _papers
 from ._experiment import whole
-from ._lab import Claim, Figure, Lab
+from ._runner import Claim, ExperimentRunner, Figure
 from ._workers import workers
 
 
@@ -38,9 +38,11 @@ def _module(paper: str) -> ModuleType:
     return importlib.import_module(f"{_papers.__name__}.{paper.replace('-', '_')}")
 
 
-def _conduct(experiment: Callable[[Lab], None], lab: Lab) -> Lab:
-    experiment(lab)
-    return lab
+def _run_experiment(
+    experiment: Callable[[ExperimentRunner], None], runner: ExperimentRunner
+) -> ExperimentRunner:
+    experiment(runner)
+    return runner
 
 
 def reproduce(
@@ -61,17 +63,20 @@ def reproduce(
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file: name a folder")
     work = [(name, experiment) for name in papers for experiment in _module(name).EXPERIMENTS]
-    labs: list[Lab] = []
+    runners: list[ExperimentRunner] = []
     with workers(jobs) as pool:
         folder.mkdir(parents=True, exist_ok=True)
-        futures = (pool.submit(_conduct, run, Lab(name, folder, quick, seed)) for name, run in work)
+        futures = (
+            pool.submit(_run_experiment, run, ExperimentRunner(name, folder, quick, seed))
+            for name, run in work
+        )
         for future in list(futures) if pool.window > 1 else futures:
-            labs.append(future.result())
+            runners.append(future.result())
             if progress:
-                drawn = ", ".join(figure.name for figure in labs[-1].figures)
-                print(f"{len(labs)}/{len(work)} {labs[-1].paper} {drawn}", file=sys.stderr)
-    claims = [claim for lab in labs for claim in lab.claims]
-    figures = [figure for lab in labs for figure in lab.figures]
+                drawn = ", ".join(figure.name for figure in runners[-1].figures)
+                print(f"{len(runners)}/{len(work)} {runners[-1].paper} {drawn}", file=sys.stderr)
+    claims = [claim for runner in runners for claim in runner.claims]
+    figures = [figure for runner in runners for figure in runner.figures]
     page = folder / "claims.md"
     with whole_file(page) as partial:
         partial.write_text(markdown(claims, figures), encoding="utf-8")

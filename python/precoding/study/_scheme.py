@@ -1,25 +1,20 @@
-"""What a scheme gives the simulator, and how schemes are found."""
+"""What a scheme gives the simulator."""
 
 from __future__ import annotations
 
-import importlib
 import math
-import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from numpy.typing import NDArray
 
 from .. import arrays
 from .._checks import choose, in_range
 from .._formats import QAM
-from . import _schemes
-
-if TYPE_CHECKING:
-    from ._trial import Trial
+from ..channels import Channel
+from ._trial import Trial
 
 
 @dataclass(frozen=True)
@@ -70,7 +65,6 @@ class Scheme(ABC):
     in ``__init__``, and raises ValueError.
     """
 
-    name: ClassVar[str]
     #: Its own settings. They are read as ``self.settings[key]``, beside the common ones.
     own_settings: ClassVar[Mapping[str, Setting]] = {}
     #: Other defaults for any of COMMON_SETTINGS.
@@ -144,6 +138,23 @@ class Scheme(ABC):
                 f"use --guard {length - 1} or more"
             )
 
+    def trial(
+        self,
+        channel: Channel,
+        esn0: float,
+        seed: int,
+        first: int,
+        count: int,
+        *,
+        soft: bool = False,
+    ) -> Trial:
+        """Draw ``count`` channels from number ``first`` on, with the noise for this Es/N0 in dB."""
+        taps = channel.draw(count, seed, first)
+        noise = self.charged_energy(taps) * 10 ** (-esn0 / 10)
+        return Trial(
+            self.modulation, self.settings, taps, channel.power, noise, (seed, first), soft=soft
+        )
+
     @abstractmethod
     def run(self, bits: NDArray[Any], trial: Trial) -> NDArray[Any]:
         """Send ``bits``, of shape (channels, blocks, bits in a block), through ``trial.send``.
@@ -166,20 +177,3 @@ class CyclicScheme(Scheme):
         """Raise ValueError unless the channel fits in the guard, and the guard in the block."""
         in_range("guard", self.guard, 0, self.block - 1)
         super().check_channel(length)
-
-
-@cache
-def schemes() -> dict[str, type[Scheme]]:
-    """Return every scheme by name."""
-    found = {}
-    for entry in pkgutil.iter_modules(_schemes.__path__):
-        module = importlib.import_module(f"{_schemes.__name__}.{entry.name}")
-        for item in vars(module).values():
-            if isinstance(item, type) and issubclass(item, Scheme) and "name" in vars(item):
-                found[item.name] = item
-    return dict(sorted(found.items()))
-
-
-def find_scheme(name: str) -> type[Scheme]:
-    """Return the scheme that ``name`` spells."""
-    return schemes()[choose("scheme", name, schemes())]

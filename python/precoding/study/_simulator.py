@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 from .._checks import as_array, in_range
 from .._formats import code_name
 from ..channels import Channel, load
-from ._experiment import Experiment, configure, whole
+from ..schemes._table import scheme_name
+from ._experiment import Experiment, configure, find_scheme, whole
 from ._results import Counts, Sweep
-from ._scheme import find_scheme
 from ._workers import Workers, workers
 
 DEFAULT_ERRORS = 5000
@@ -59,13 +59,14 @@ def ber(
     names a JSON file that keeps the counts so far, from which the same call goes on.
     """
     axis, levels = _levels(esn0, ebn0)
+    scheme = scheme_name(scheme)
     model = load(find_scheme(scheme).default_channel if channel is None else channel)
     configured = configure(scheme, modulation, block, guard, settings or {}, model.length)
     if configured.tap_rate:
         model = model.at_rate(configured.tap_rate)
     configured.check_channel(model.length)
     code = code_name(code)
-    experiment = Experiment(configured, code, model, whole("seed", seed, 0, 2**64 - 1))
+    experiment = Experiment(scheme, configured, code, model, whole("seed", seed, 0, 2**64 - 1))
     if channels is None and errors is None:
         errors = DEFAULT_ERRORS
     run = _Run(

@@ -34,7 +34,7 @@ def symbol_spaced(responses: Sequence[NDArray[Any]], snr_db: float) -> NDArray[n
 
     A response includes the pulse and has 2 samples a symbol. It is matched-filtered and sampled at
     the instant that keeps the most energy. Each burst has its own delay and carrier phase, so each
-    row is then moved and turned to agree best with the one before.
+    row is then delayed and rotated to agree best with the one before.
     """
     size = fft.next_fast_len(max(map(len, responses)) // 2 + 32)
     pulse = fft.fft(shape(np.eye(1, size), _ROLL_OFF)[0]).real / OVERSAMPLING

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from .. import arrays
-from ..channels import Channel
 from . import _amplifier
-from ._scheme import Scheme
 
 
 def gaussian(
@@ -31,37 +30,36 @@ def gaussian(
 
 
 class Trial:
-    """Channels ``first`` to ``first + count - 1``, what each end knows of them, and the air.
+    """A batch of channels, what each end knows of them, and the air.
 
     ``taps``, ``transmitter_taps`` and ``receiver_taps`` have shape (count, taps), and ``profile``
     is each tap's mean power. ``noise_variance`` is per sample and ``error_variance`` per estimated
     tap, one for each channel. ``soft`` says whether a decoder wants LLRs. ``rng`` is the scheme's.
 
-    Every draw depends on the seed and ``first`` alone. So all schemes and all points of a sweep
-    meet the same channels, and it does not matter which process runs the batch.
+    Every draw depends on ``seed`` alone. So all schemes and all points of a sweep meet the same
+    data and noise, and it does not matter which process runs the batch.
     """
 
     def __init__(
         self,
-        scheme: Scheme,
-        channel: Channel,
-        esn0: float,
-        seed: int,
-        first: int,
-        count: int,
+        modulation: str,
+        settings: Mapping[str, Any],
+        taps: NDArray[np.complex64],
+        profile: NDArray[np.float64],
+        noise_variance: ArrayLike,
+        seed: Sequence[int],
         *,
         soft: bool = False,
     ) -> None:
         knowledge, self._noise, self.data_rng, self.rng = (
-            np.random.default_rng([seed, first, stream]) for stream in range(1, 5)
+            np.random.default_rng([*seed, stream]) for stream in range(1, 5)
         )
-        self._modulation = scheme.modulation
-        self._settings = settings = scheme.settings
+        self._modulation = modulation
+        self._settings = settings
         self.soft = soft
-        self.taps = channel.draw(count, seed, first)
-        self.profile = channel.power
-        variance = scheme.charged_energy(self.taps) * 10 ** (-esn0 / 10)
-        self.noise_variance = np.broadcast_to(variance, count).astype(np.float32)
+        self.taps = taps
+        self.profile = profile
+        self.noise_variance = np.broadcast_to(noise_variance, len(taps)).astype(np.float32)
         self.error_variance = self.noise_variance * np.float32(settings["estimation_error"])
 
         self.receiver_taps = self.transmitter_taps = self.taps
@@ -89,6 +87,11 @@ class Trial:
     def map(self, bits: NDArray[Any]) -> NDArray[np.complex64]:
         """Return the symbols for ``bits``, along the last axis."""
         return arrays.map_bits(bits, self._modulation)
+
+    def known_symbols(self, count: int) -> NDArray[np.complex64]:
+        """Return other symbols for each channel, so that no one pattern sets the result."""
+        size = (len(self.taps), count * arrays.bits_per_symbol(self._modulation))
+        return self.map(self.rng.integers(2, size=size, dtype=np.uint8))
 
     def send(
         self, samples: NDArray[Any], taps: NDArray[Any] | None = None

@@ -11,6 +11,20 @@ namespace {
 
 constinit std::array<waveform_offer::factory, scheme_names.size()> factories{};
 
+/// Each form of thp-fde also has a name of its own. The one on air is the unique-word form.
+scheme parse_scheme(std::string_view text)
+{
+    std::vector<std::string_view> names(scheme_names.begin(), scheme_names.end());
+    names.insert(names.end(), { "thp-fde-uw", "thp-fde-qr" });
+    const std::size_t index = choose("scheme", text, names);
+    if (index + 1 == names.size()) {
+        throw std::invalid_argument(
+            "scheme (thp-fde-qr) cannot go on air: its precoder needs the "
+            "whole channel, and a burst feeds back one filter. Use thp-fde-uw");
+    }
+    return index < scheme_names.size() ? static_cast<scheme>(index) : scheme::thp_fde;
+}
+
 } // namespace
 
 void waveform::demap(const burst_header& header,
@@ -58,7 +72,7 @@ burst_header waveform_set::header_for(std::string_view scheme_name,
                                       int guard) const
 {
     burst_header header;
-    header.scheme = static_cast<scheme>(choose("scheme", scheme_name, scheme_names));
+    header.scheme = parse_scheme(scheme_name);
     header.settings = of_scheme(header).parse_settings(settings);
     header.modulation =
         static_cast<modulation>(choose("modulation", modulation_name, burst_modulation_names));

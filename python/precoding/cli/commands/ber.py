@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from ..._formats import CODES_HELP, QAM_HELP
 from ..._output import check_writable
+from ...schemes._table import SCHEMES
 from .._arguments import number, numbers, setting, whole_number
 from .._channel import add_channel_arguments, channel_from
 from .._outcome import Outcome, table
@@ -34,7 +35,7 @@ def _levels(text: str) -> list[float]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add = parser.add_argument
-    add("--scheme", default="thp-fde", help="see --list (default: %(default)s)")
+    add("--scheme", default="thp-fde", help=f"{', '.join(SCHEMES)} (default: %(default)s)")
     add("--set", type=setting, action="append", default=[], metavar="KEY=VALUE", help="see --list")
     add("--list", action="store_true", help="print the schemes and their settings")
     add("--modulation", help=f"{QAM_HELP} (default: the scheme's first)")
@@ -63,16 +64,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _listing() -> Outcome:
-    from ...study._scheme import COMMON_SETTINGS, schemes
+    from ...study._experiment import find_scheme
+    from ...study._scheme import COMMON_SETTINGS
 
-    groups = {name: kind.all_settings() for name, kind in schemes().items()}
+    groups = {name: find_scheme(name).all_settings() for name in SCHEMES}
     rows = []
     for name, known in {**groups, "all": COMMON_SETTINGS}.items():
         own = {k: s for k, s in known.items() if name == "all" or s != COMMON_SETTINGS.get(k)}
-        rows += [] if own else [(name, "", "", "")]
+        rows.append((name, "", "", SCHEMES[name].summary if name in SCHEMES else "every scheme"))
         for key, item in own.items():
             allowed = "|".join(item.choices) or f"{item.low:.10g} to {item.high:.10g}"
-            rows.append((name, f"{key}={item.default}", allowed, item.help))
+            rows.append(("", f"{key}={item.default}", allowed, item.help))
     facts = {name: {k: asdict(s) for k, s in known.items()} for name, known in groups.items()}
     return Outcome({"schemes": facts}, [table(["Scheme", "Default", "Range", "Meaning"], rows)])
 
@@ -106,7 +108,7 @@ def _row(point: Point) -> list[str]:
 def run(args: argparse.Namespace) -> Outcome:
     """Run the sweep."""
     from ... import study
-    from ...study._scheme import find_scheme
+    from ...study._experiment import find_scheme
 
     if args.list:
         return _listing()

@@ -15,11 +15,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from ... import Report
-from ..._checks import choose, in_range
+from ..._checks import in_range
 from ..._output import whole_file
-from ...link._settings import SCHEMES, LinkSettings
+from ...link._settings import LinkSettings
 from ...recording._recorder import annotator
 from ...recording._recording import pair_of
+from ...schemes._table import waveform_name
 from .._arguments import number, setting, whole_number
 from .._listening import Listening, add_listening_arguments, check_distinct, listening
 from .._outcome import Outcome, table
@@ -123,7 +124,7 @@ def _notes(args: argparse.Namespace, heard: Listening, tally: _Tally) -> list[st
 def run(args: argparse.Namespace) -> Outcome:
     """Receive until the recording ends, or the radio is stopped."""
     if args.scheme is not None:
-        args.scheme = choose("scheme", args.scheme, SCHEMES)
+        args.scheme = waveform_name(args.scheme)
         LinkSettings(scheme=args.scheme, settings=dict(args.set))  # refuses a wrong setting
     with listening(args, in_range("staleness", args.staleness, 0, 1)) as heard:
         annotated: tuple[Path, ...] = pair_of(args.annotate) if args.annotate else ()

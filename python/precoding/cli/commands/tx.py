@@ -16,7 +16,7 @@ from typing import Any
 from gnuradio import gr
 
 from ... import Report, _blocks
-from ..._checks import choose, in_range
+from ..._checks import in_range
 from ..._formats import CODES_HELP, QAM_HELP
 from ..._pdus import make_pdu
 from ...link._settings import SCHEMES
@@ -24,6 +24,7 @@ from ...radio._radio import Port, Radio
 from ...recording._rates import DEFAULT_SYMBOL_RATE, Rates
 from ...recording._recorder import describe, recorder
 from ...recording._recording import format_of
+from ...schemes._table import waveform_name
 from ...transport._broadcast import Burst, Sent, broadcast, bursts_of, check_sizes
 from ...transport._listening import longest_guard
 from .._arguments import number, setting, whole_number
@@ -54,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _transmitter(args: argparse.Namespace) -> Any:
-    args.scheme = choose("scheme", args.scheme, SCHEMES)
+    args.scheme = waveform_name(args.scheme)
     longest = longest_guard(args.guard)
     transmitter = _blocks.burst_transmitter(
         modulation=args.modulation or ("qpsk" if args.scheme == "dp-qpsk" else "16qam"),

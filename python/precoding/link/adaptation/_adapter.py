@@ -18,13 +18,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._formats import QAM
 from .._messages import Feedback
-from .._settings import AUTO, CODES, MAX_BURST_BYTES, MODULATIONS, LinkSettings
+from .._settings import AUTO, CODES, MAX_BURST_BYTES, LinkSettings
 from ._thresholds import REFERENCE_BITS, bits_per_symbol, threshold_db, width_db
 
 _Floats = NDArray[np.float64]
 
-_OPTIONS = list(itertools.product((False, True), MODULATIONS, CODES))
+_OPTIONS = list(itertools.product((False, True), QAM, CODES))
 _PRECODED = np.array([precoded for precoded, _, _ in _OPTIONS])
 _RATES = np.array([bits_per_symbol(modulation, code) for _, modulation, code in _OPTIONS])
 _THRESHOLDS_DB = np.array([threshold_db(*option) for option in _OPTIONS])

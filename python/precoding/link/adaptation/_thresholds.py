@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from ... import arrays
+from ..._formats import QAM, code_rate
 
 REFERENCE_BITS = 8000
-
-_BITS = {"qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}
 
 # The reported SINR, in dB, at which half of the packets of REFERENCE_BITS pass: for each code,
 # QPSK to 256QAM, unprecoded and then precoded. scripts/measure/thresholds.py prints this table.
@@ -26,12 +25,14 @@ _WIDTHS_DB = {"none": 0.55, "conv": 0.33, "turbo": 0.1}
 
 def bits_per_symbol(modulation: str, code: str) -> float:
     """Return the payload bits in one data symbol."""
-    return _BITS[modulation] * float(Fraction(code.partition("-")[2] or 1))
+    return arrays.bits_per_symbol(modulation) * code_rate(code)
 
 
 def threshold_db(precoded: bool, modulation: str, code: str) -> float:
     """Return the SINR at which half of the packets of ``REFERENCE_BITS`` pass."""
-    return _THRESHOLDS_DB[code][precoded][list(_BITS).index(modulation)]
+    measured = _THRESHOLDS_DB[code][precoded]
+    # 1024QAM is taken to be as far above 256QAM as that is above 64QAM.
+    return (*measured, 2 * measured[-1] - measured[-2])[QAM.index(modulation)]
 
 
 def width_db(code: str) -> float:

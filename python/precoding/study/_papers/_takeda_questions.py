@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from .._lab import Lab
+from .._runner import ExperimentRunner
 
 
-def _best_weight(lab: Lab) -> None:
+def _best_weight(runner: ExperimentRunner) -> None:
     curves = {
         "THP, optimal": ("thp-fde", {}),
         "THP, EGC": ("thp-fde", {"weight": "egc"}),
@@ -17,19 +17,19 @@ def _best_weight(lab: Lab) -> None:
         "Matched-filter bound": ("mfb", {}),
     }
     levels = {"qpsk": range(8, 19), "16qam": range(14, 27)}
-    count, gains = lab.size(400, 4000), []
-    with lab.figure("weight", "Open question: the best weight", panels=2) as panels:
+    count, gains = runner.size(400, 4000), []
+    with runner.figure("weight", "Open question: the best weight", panels=2) as panels:
         for axes, (modulation, esn0) in zip(panels, levels.items(), strict=True):
             needed = []
             for label, (scheme, settings) in curves.items():
-                sweep = lab.ber(
+                sweep = runner.ber(
                     scheme, modulation=modulation, esn0=esn0, channels=count, settings=settings
                 )
-                lab.draw(axes, sweep, label)
+                runner.draw(axes, sweep, label)
                 needed.append(sweep.db_at(1e-3))
             gains.append(needed[1] - needed[0])
             axes.set(title=modulation.upper(), ylim=(1e-5, 0.2))
-    lab.claim(
+    runner.claim(
         "Open: EGC may not be the best weight.",
         measured="the regularised factor gains {:.2f} dB in QPSK and {:.2f} dB in 16QAM at"
         " 1e-3".format(*gains),
@@ -39,22 +39,22 @@ def _best_weight(lab: Lab) -> None:
 
 
 def _needed(
-    lab: Lab, scheme: str, fixed: dict[str, str], key: str, values: list[float]
+    runner: ExperimentRunner, scheme: str, fixed: dict[str, str], key: str, values: list[float]
 ) -> list[float]:
     """Return the Es/N0 for a BER of 1e-3 in 16QAM, as one setting grows worse."""
     found: list[float] = []
     for value in values:
         start = found[-1] if found else 22.0
         if math.isfinite(start):
-            link = {"modulation": "16qam", "channels": lab.size(300, 2000)}
-            start, _ = lab.level_for(
+            link = {"modulation": "16qam", "channels": runner.size(300, 2000)}
+            start, _ = runner.level_for(
                 1e-3, scheme, start, "ber", settings={**fixed, key: value}, **link
             )
         found.append(start)
     return found
 
 
-def _imperfect_knowledge(lab: Lab) -> None:
+def _imperfect_knowledge(runner: ExperimentRunner) -> None:
     curves = {
         "THP/FDE, refitted": ("thp-fde", {"receiver": "refit"}),
         "THP/FDE, the paper's": ("thp-fde", {"receiver": "own"}),
@@ -66,17 +66,17 @@ def _imperfect_knowledge(lab: Lab) -> None:
     aged = [1, 0.9995, 0.999, 0.998, 0.995, 0.99, 0.98, 0.95, 0.9, 0.8]
     by_error, by_age = [], []
     caption = "Open question: imperfect knowledge, in 16QAM. A curve ends where errors form a floor"
-    with lab.figure("knowledge", caption, panels=2) as (left, right):
+    with runner.figure("knowledge", caption, panels=2) as (left, right):
         for label, (scheme, fixed) in curves.items():
-            by_error.append(_needed(lab, scheme, fixed, "estimation_error", errors))
-            by_age.append(_needed(lab, scheme, fixed, "rho", aged))
+            by_error.append(_needed(runner, scheme, fixed, "estimation_error", errors))
+            by_age.append(_needed(runner, scheme, fixed, "rho", aged))
             left.semilogx(training, by_error[-1][1:], "o-", base=2, label=label)
             right.semilogx(1 - np.array(aged[1:]), by_age[-1][1:], "o-", label=label)
         left.set(xlabel="Training symbols at each end", ylabel="Es/N0 for a BER of 1e-3 (dB)")
         right.set(xlabel="1 − ρ of the transmitter's channel")
     at_128 = errors.index(1 / 128)
     refit, own, _, plain = (curve[at_128] - curve[0] for curve in by_error)
-    lab.claim(
+    runner.claim(
         "Open: estimation error reduces THP's gain.",
         measured=f"128 training symbols cost the paper's receiver {own:.1f} dB and MMSE-FDE"
         f" {plain:.1f} dB; a receiver refitted to the feedback used loses {refit:.1f} dB",
@@ -86,26 +86,26 @@ def _imperfect_knowledge(lab: Lab) -> None:
     )
 
 
-def _amplifier(lab: Lab) -> None:
+def _amplifier(runner: ExperimentRunner) -> None:
     # With no dummy symbols the three carry the same rate, and the code covers the weak symbols.
     curves = {
         "THP/FDE": ("thp-fde", {"dummy_symbols": 0}),
         "MMSE-FDE": ("fde", {}),
         "OFDM": ("ofdm", {}),
     }
-    backoffs = lab.size([10, 6, 3, 0, -3], [12, 9, 7, 5, 3, 1, -1, -3, -6])
-    link = {"code": "turbo-3/4", "channels": lab.size(100, 600)}
+    backoffs = runner.size([10, 6, 3, 0, -3], [12, 9, 7, 5, 3, 1, -1, -3, -6])
+    link = {"code": "turbo-3/4", "channels": runner.size(100, 600)}
     best, linear = {}, {}
     caption = "Open question: a Rapp amplifier (p = 2), with the turbo code at rate 3/4"
-    with lab.figure("amplifier", caption, panels=2) as panels:
+    with runner.figure("amplifier", caption, panels=2) as panels:
         for axes, (modulation, start) in zip(panels, (("16qam", 16), ("64qam", 21)), strict=True):
             for label, (scheme, fixed) in curves.items():
                 link["modulation"] = modulation
-                level, _ = lab.level_for(0.1, scheme, start, "per", settings=fixed, **link)
+                level, _ = runner.level_for(0.1, scheme, start, "per", settings=fixed, **link)
                 linear[modulation, label], points = level, []
                 for backoff in backoffs:
                     settings = {**fixed, "backoff": backoff}
-                    level, point = lab.level_for(
+                    level, point = runner.level_for(
                         0.1, scheme, level, "per", settings=settings, **link
                     )
                     if math.isnan(level) or point.output_backoff_db is None:
@@ -118,7 +118,7 @@ def _amplifier(lab: Lab) -> None:
     for modulation in ("16qam", "64qam"):
         cost = {label: best[modulation, label] - linear[modulation, label] for label in curves}
         each = (f"{k} needs {best[modulation, k]:.1f} dB and loses {cost[k]:.1f}" for k in curves)
-        lab.claim(
+        runner.claim(
             f"Open: in {modulation.upper()} an amplifier costs THP more than FDE, less than OFDM.",
             measured="at its best back-off, " + "; ".join(each),
             holds=cost["MMSE-FDE"] < cost["THP/FDE"] < cost["OFDM"],

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...schemes import chan
-from .._lab import Lab
 from .._results import Sweep
+from .._runner import ExperimentRunner
 
 _RICE_FACTORS = (-math.inf, 0, 5, 10)
 _LEVELS = (5, 10, 15, 20, 25, 30, 35)
@@ -22,14 +22,16 @@ _DFE_GATHERS = (
 )
 
 
-def _curve(lab: Lab, rice_factor: float, levels: Any = _LEVELS, **settings: object) -> Sweep:
+def _curve(
+    runner: ExperimentRunner, rice_factor: float, levels: Any = _LEVELS, **settings: object
+) -> Sweep:
     # Errors cluster in the deep fades, so many short packets tell more than a few long ones.
-    return lab.ber(
+    return runner.ber(
         "dp-qpsk",
         channel=f"rician2:{rice_factor}",
         ebn0=levels,
         block=50,
-        channels=lab.size(10_000, 80_000),
+        channels=runner.size(10_000, 80_000),
         settings={"accounting": "paper", "packet_bits": 100, **settings},
     )
 
@@ -56,25 +58,30 @@ def _margins(half_cell: float, rng: np.random.Generator) -> tuple[NDArray[Any], 
     return sent.ravel(), np.minimum(soft.real * symbols.real, soft.imag * symbols.imag).ravel()
 
 
-def cells(lab: Lab) -> None:
+def cells(runner: ExperimentRunner) -> None:
     """Section III: the envelope is constant, and the circle reaches a cell of every phase."""
-    rng = np.random.default_rng(lab.seed)
+    rng = np.random.default_rng(runner.seed)
     half_cells = np.linspace(0.708, 0.8, 12)
     sent, margins = np.array([_margins(half_cell, rng) for half_cell in half_cells]).swapaxes(0, 1)
     least, swing = margins.real.min(axis=1), np.abs(np.abs(sent) - 1).max()
-    rates = [_at(_curve(lab, 10, [15], half_cell=half_cell), 15) for half_cell in half_cells[::2]]
-    with lab.figure("cells", "The size of a cell, which the paper leaves open", 2) as (left, right):
+    rates = [
+        _at(_curve(runner, 10, [15], half_cell=half_cell), 15) for half_cell in half_cells[::2]
+    ]
+    with runner.figure("cells", "The size of a cell, which the paper leaves open", 2) as (
+        left,
+        right,
+    ):
         left.plot(half_cells, least, marker="o", markersize=3.5)
         left.set(xlabel="half_cell (L)", ylabel="Least margin without noise")
         right.plot(half_cells[::2], rates, marker="o", markersize=3.5)
         right.set(xlabel="half_cell (L)", ylabel="BER at K = 10 dB and Eb/N0 = 15 dB")
-    lab.claim(
+    runner.claim(
         "The precoder is stable and its amplitude constant, minimum-phase channel or not",
         measured=f"it is 1 ± {swing:.0e} with echoes up to 12 dB over the first path",
         holds=swing < 1e-5,
         figure="cells",
     )
-    lab.claim(
+    runner.claim(
         "For L from 0.707 to 0.8 the circle always reaches a cell of the right phase",
         measured=f"the least margin is {least[0]:.3f} and {least[-1]:.3f} at the ends, and peaks at"
         f" {least.max():.3f} for L = {half_cells[least.argmax()]:.2f}",
@@ -83,19 +90,19 @@ def cells(lab: Lab) -> None:
     )
 
 
-def absolute(lab: Lab) -> None:
+def absolute(runner: ExperimentRunner) -> None:
     """Fig. 10: absolute encoding, simulated and analytic."""
-    curves = [_curve(lab, k) for k in _RICE_FACTORS]
+    curves = [_curve(runner, k) for k in _RICE_FACTORS]
     theory = np.array([chan.analytic_ber(_LEVELS, k) for k in _RICE_FACTORS])
-    with lab.figure("fig10", "Absolute encoding: simulation (points) and analysis") as (axes,):
+    with runner.figure("fig10", "Absolute encoding: simulation (points) and analysis") as (axes,):
         for k, curve, analytic in zip(_RICE_FACTORS, curves, theory, strict=True):
-            colour = lab.draw(axes, curve, _label(k), linestyle="none").get_color()
+            colour = runner.draw(axes, curve, _label(k), linestyle="none").get_color()
             axes.plot(_LEVELS, analytic, color=colour)
     measured = np.array([curve.column("ber") for curve in curves])
     # Under this rate a run has met too few deep fades to judge by.
-    floor = lab.size(1e-3, 2e-4)
+    floor = runner.size(1e-3, 2e-4)
     ratios = (measured / theory)[(floor < theory) & (theory < 0.1)]
-    lab.claim(
+    runner.claim(
         "Simulation closely matches the analysis",
         measured=f"their ratio is {ratios.min():.2f} to {ratios.max():.2f} for a BER from"
         f" {floor:.0e} to 0.1; above that the analysis counts too many errors",
@@ -103,20 +110,20 @@ def absolute(lab: Lab) -> None:
         figure="fig10",
     )
     gains = measured[:-1, _LEVELS.index(15)] / measured[1:, _LEVELS.index(15)]
-    lab.claim(
+    runner.claim(
         "The BER improves significantly from K = 5 to 10 dB",
         measured=f"by a factor of {gains[2]:.1f} at 15 dB",
         holds=gains[2] > 5,
         figure="fig10",
     )
-    lab.claim(
+    runner.claim(
         "It improves only slightly from Rayleigh fading to K = 0 dB",
         measured=f"by a factor of {gains[0]:.1f} at 15 dB",
         holds=1 < gains[0] < 2,
         figure="fig10",
     )
     falls = measured[:, _LEVELS.index(25)] / np.maximum(measured[:, -1], 1e-9)
-    lab.claim(
+    runner.claim(
         "There is no error floor",
         measured=f"from 25 to 35 dB every curve falls by a factor of {falls.min():.1f} or more",
         holds=falls.min() > 5,
@@ -124,29 +131,29 @@ def absolute(lab: Lab) -> None:
     )
 
 
-def differential(lab: Lab) -> None:
+def differential(runner: ExperimentRunner) -> None:
     """Figs. 11 to 13, which share the curves for a known first path."""
-    known = [_curve(lab, k, encoding="differential") for k in _RICE_FACTORS]
-    _beside_the_dfe(lab, known)
-    estimated = [_curve(lab, k, encoding="differential", training=14) for k in _RICE_FACTORS]
-    _with_an_estimate(lab, known, estimated)
-    _by_training_length(lab, known[1], estimated[1])
+    known = [_curve(runner, k, encoding="differential") for k in _RICE_FACTORS]
+    _beside_the_dfe(runner, known)
+    estimated = [_curve(runner, k, encoding="differential", training=14) for k in _RICE_FACTORS]
+    _with_an_estimate(runner, known, estimated)
+    _by_training_length(runner, known[1], estimated[1])
 
 
 def _draw_pairs(axes: Any, solid: list[Sweep], dashed: list[Sweep]) -> None:
     for k, first, second in zip(_RICE_FACTORS, solid, dashed, strict=True):
-        colour = Lab.draw(axes, first, _label(k)).get_color()
-        Lab.draw(axes, second, None, color=colour, linestyle="--", marker="x")
+        colour = ExperimentRunner.draw(axes, first, _label(k)).get_color()
+        ExperimentRunner.draw(axes, second, None, color=colour, linestyle="--", marker="x")
 
 
-def _beside_the_dfe(lab: Lab, known: list[Sweep]) -> None:
-    dfe = [_curve(lab, k, encoding="differential", equaliser="dfe") for k in _RICE_FACTORS]
+def _beside_the_dfe(runner: ExperimentRunner, known: list[Sweep]) -> None:
+    dfe = [_curve(runner, k, encoding="differential", equaliser="dfe") for k in _RICE_FACTORS]
     caption = "Differential encoding: the precoder (solid) and a DFE of 3 + 2 taps (dashed)"
-    with lab.figure("fig11", caption) as (axes,):
+    with runner.figure("fig11", caption) as (axes,):
         _draw_pairs(axes, known, dfe)
     needed = np.array([[curve.db_at(1e-2) for curve in curves] for curves in (known, dfe)])
     behind = needed[0] - needed[1]
-    lab.claim(
+    runner.claim(
         "Both the precoder and the DFE improve as K grows",
         measured=f"a BER of 1e-2 takes {_listed(needed[0], '.1f')} dB with the precoder, and"
         f" {_listed(needed[1], '.1f')} dB with the DFE",
@@ -160,12 +167,12 @@ def _beside_the_dfe(lab: Lab, known: list[Sweep]) -> None:
         ("Over all, the precoder's BER is comparable with the DFE's", behind, max(behind) < 3),
     ):
         measured = f"the precoder needs {_listed(gaps, '.1f')} dB more for a BER of 1e-2"
-        lab.claim(claim, measured=measured, holds=holds, figure="fig11", reason=_DFE_GATHERS)
+        runner.claim(claim, measured=measured, holds=holds, figure="fig11", reason=_DFE_GATHERS)
 
 
-def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> None:
+def _with_an_estimate(runner: ExperimentRunner, known: list[Sweep], estimated: list[Sweep]) -> None:
     caption = "The first path estimated from 14 symbols (solid), and known (dashed)"
-    with lab.figure("fig12", caption) as (axes,):
+    with runner.figure("fig12", caption) as (axes,):
         _draw_pairs(axes, estimated, known)
     low, middle, high = (
         np.array(
@@ -176,13 +183,13 @@ def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> N
         )
         for level in (5, 15, 35)
     )
-    lab.claim(
+    runner.claim(
         "Estimating the first path raises the BER, but only slightly at a low Eb/N0",
         measured=f"by factors of {_listed(low, '.2f')} at 5 dB",
         holds=low.min() > 1 and low.max() < 1.25,
         figure="fig12",
     )
-    lab.claim(
+    runner.claim(
         "At a high Eb/N0 the estimate's error becomes the main cause of errors",
         measured=f"at 35 dB it multiplies the BER by {_listed(high[:2], '.1f')} for K up to 0 dB",
         holds=high[:2].min() > 2,
@@ -190,7 +197,7 @@ def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> N
         reason="Its share grows, but noise still causes most errors. The paper does not run its"
         " estimator: it adds an error with twice the variance that eq. 9 has.",
     )
-    lab.claim(
+    runner.claim(
         "The estimate costs less when K is large",
         measured=f"at 15 dB it multiplies the BER by {_listed(middle, '.2f')} as K grows",
         holds=middle[-1] < middle[0],
@@ -198,25 +205,25 @@ def _with_an_estimate(lab: Lab, known: list[Sweep], estimated: list[Sweep]) -> N
     )
 
 
-def _by_training_length(lab: Lab, known: Sweep, with_14: Sweep) -> None:
+def _by_training_length(runner: ExperimentRunner, known: Sweep, with_14: Sweep) -> None:
     curves = {
         length: with_14
         if length == 14
-        else _curve(lab, 0, encoding="differential", training=length)
+        else _curve(runner, 0, encoding="differential", training=length)
         for length in (6, 14, 30, 110)
     }
-    with lab.figure("fig13", "The length of the training, at K = 0 dB") as (axes,):
+    with runner.figure("fig13", "The length of the training, at K = 0 dB") as (axes,):
         for length, curve in curves.items():
-            lab.draw(axes, curve, f"{length} symbols")
-        lab.draw(axes, known, "first path known", color="black", linestyle="--")
+            runner.draw(axes, curve, f"{length} symbols")
+        runner.draw(axes, known, "first path known", color="black", linestyle="--")
     costs = [35 - known.db_at(_at(curve, 35)) for curve in curves.values()]
-    lab.claim(
+    runner.claim(
         "The longer the training, the lower the BER",
         measured=f"at 35 dB, {_listed(curves, 'd')} symbols cost {_listed(costs, '.1f')} dB",
         holds=(np.diff(costs) < 0).all(),
         figure="fig13",
     )
-    lab.claim(
+    runner.claim(
         "With 110 symbols the loss is only 2 dB at Eb/N0 = 35 dB",
         measured=f"{costs[-1]:.1f} dB",
         holds=costs[-1] < 2.5,

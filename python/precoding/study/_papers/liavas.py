@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._lab import Lab
 from .._results import crossing
+from .._runner import ExperimentRunner
 
 _FIGURES = {0.99: "fig4", 0.94: "fig5", 0.85: "fig6"}
 _Curves = Mapping[float, NDArray[Any]]
 
 
-def error_rates(lab: Lab) -> None:
+def error_rates(runner: ExperimentRunner) -> None:
     """Draw Figs. 4 to 6, and check the two observations that the paper makes on them."""
-    levels = np.array(lab.size([2, 6, 10, 14, 18, 22, 30], list(range(2, 31, 2))))
+    levels = np.array(runner.size([2, 6, 10, 14, 18, 22, 30], list(range(2, 31, 2))))
 
     def sweep(scheme: str, **settings: Any) -> Any:
-        return lab.ber(
+        return runner.ber(
             scheme,
             esn0=levels.tolist(),
-            channels=lab.size(8_000, 30_000),
+            channels=runner.size(8_000, 30_000),
             errors=None,
             settings={"accounting": "paper", **settings},
         )
@@ -32,29 +32,33 @@ def error_rates(lab: Lab) -> None:
     robust, conventional = {}, {}
     for rho, name in _FIGURES.items():
         sweeps = [sweep("thp", rho=rho, design=design) for design in ("robust", "conventional")]
-        with lab.figure(name, f"QPSK from a noisy estimate, at a correlation of {rho}") as (axes,):
-            lab.draw(axes, dfe, "MMSE-DFE")
-            lab.draw(axes, sweeps[0], "robust THP", marker="+", markersize=7)
-            lab.draw(axes, sweeps[1], "conventional THP", marker="*", markersize=6)
+        with runner.figure(name, f"QPSK from a noisy estimate, at a correlation of {rho}") as (
+            axes,
+        ):
+            runner.draw(axes, dfe, "MMSE-DFE")
+            runner.draw(axes, sweeps[0], "robust THP", marker="+", markersize=7)
+            runner.draw(axes, sweeps[1], "conventional THP", marker="*", markersize=6)
             axes.set(xlabel="SNR of each packet (dB)", ylim=(1e-5, 0.4))
         robust[rho], conventional[rho] = (found.column("ber") for found in sweeps)
-    _check_designs(lab, levels, robust, conventional)
-    _check_against_dfe(lab, levels, robust, dfe.column("ber"))
+    _check_designs(runner, levels, robust, conventional)
+    _check_against_dfe(runner, levels, robust, dfe.column("ber"))
 
 
 def _for_each_rho(values: Iterable[Any], form: str) -> str:
     return ", ".join(format(value, form) for value in values) + " at ρ = 0.99, 0.94, 0.85"
 
 
-def _check_designs(lab: Lab, levels: NDArray[Any], robust: _Curves, conventional: _Curves) -> None:
+def _check_designs(
+    runner: ExperimentRunner, levels: NDArray[Any], robust: _Curves, conventional: _Curves
+) -> None:
     ratios = np.array([conventional[rho] / robust[rho] for rho in _FIGURES])
-    lab.claim(
+    runner.claim(
         "Robust THP always outperforms conventional THP",
         measured=f"conventional BER is {ratios.min():.2f} to {ratios.max():.2f} times robust",
         holds=ratios.min() > 1,
         figure="fig4",
     )
-    lab.claim(
+    runner.claim(
         "Its advantage grows with the SNR",
         measured=f"from {ratios[:, 0].mean():.2f} times at {levels[0]} dB to "
         f"{ratios[:, -1].mean():.2f} at {levels[-1]} dB, averaged over ρ",
@@ -62,7 +66,7 @@ def _check_designs(lab: Lab, levels: NDArray[Any], robust: _Curves, conventional
         figure="fig5",
     )
     means = ratios.mean(axis=1)
-    lab.claim(
+    runner.claim(
         "Its advantage grows with the speed of the channel",
         measured="mean BER ratio " + _for_each_rho(means, ".2f"),
         holds=(np.diff(means) > 0).all(),
@@ -71,7 +75,7 @@ def _check_designs(lab: Lab, levels: NDArray[Any], robust: _Curves, conventional
     floors = [robust[rho][-1] for rho in _FIGURES]
     earlier = np.searchsorted(levels, 22)
     falls = [bers[earlier] / bers[-1] for bers in (*robust.values(), *conventional.values())]
-    lab.claim(
+    runner.claim(
         "Both precoders have an error floor, set by the transmitter's knowledge",
         measured=f"from 22 to {levels[-1]} dB no BER falls more than {max(falls):.1f} times; "
         "robust floors " + _for_each_rho(floors, ".1e"),
@@ -80,16 +84,18 @@ def _check_designs(lab: Lab, levels: NDArray[Any], robust: _Curves, conventional
     )
 
 
-def _check_against_dfe(lab: Lab, levels: NDArray[Any], robust: _Curves, dfe: NDArray[Any]) -> None:
+def _check_against_dfe(
+    runner: ExperimentRunner, levels: NDArray[Any], robust: _Curves, dfe: NDArray[Any]
+) -> None:
     # A point with no errors still has to be on the losing side of the crossing.
     crossings = [crossing(levels, np.maximum(dfe, 1e-9) / robust[rho], 1) for rho in _FIGURES]
-    lab.claim(
+    runner.claim(
         "At ρ = 0.99 robust THP outperforms the MMSE-DFE up to 18 dB",
         measured=f"the curves cross at {crossings[0]:.1f} dB",
         holds=abs(crossings[0] - 18) <= 1 and (robust[0.99] < dfe)[levels < 17].all(),
         figure="fig4",
     )
-    lab.claim(
+    runner.claim(
         "That range of SNR shrinks as the channel gets faster",
         measured="they cross at " + _for_each_rho(crossings, ".1f").replace(" at", " dB at"),
         holds=(np.diff(crossings) < 0).all(),
@@ -97,7 +103,7 @@ def _check_against_dfe(lab: Lab, levels: NDArray[Any], robust: _Curves, dfe: NDA
     )
     high = np.searchsorted(levels, 22)
     leads = [robust[rho][high] / dfe[high] for rho in _FIGURES]
-    lab.claim(
+    runner.claim(
         "At high SNR and moderate or fast change, the MMSE-DFE is far better than either precoder",
         measured="at 22 dB robust THP's BER over the DFE's is " + _for_each_rho(leads, ".0f"),
         holds=min(leads[1:]) > 10,

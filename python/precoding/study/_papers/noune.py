@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._lab import Lab
 from .._results import Sweep, crossing
+from .._runner import ExperimentRunner
 
 _SIZE = 512
 _TAPS = 24
@@ -24,7 +24,7 @@ _FLATTENED = (
 
 
 def _sweep(
-    lab: Lab,
+    runner: ExperimentRunner,
     levels: list[int],
     channels: int,
     *,
@@ -39,14 +39,16 @@ def _sweep(
     bits = (block - zeros) * (2 if modulation == "qpsk" else 4)
     settings["packet_bits"] = bits if code == "none" else bits // 2 - 6
     sizes = {"block": block, "guard": block // 8, "channels": channels, "errors": None}
-    return lab.ber(
+    return runner.ber(
         "scfdma", modulation=modulation, code=code, esn0=levels, settings=settings, **sizes
     )
 
 
-def _papr(lab: Lab, axes: Any, label: str, style: Mapping[str, Any], **setup: Any) -> float:
+def _papr(
+    runner: ExperimentRunner, axes: Any, label: str, style: Mapping[str, Any], **setup: Any
+) -> float:
     """Draw a CCDF, and return the PAPR that 1% of the blocks exceed."""
-    sweep = _sweep(lab, [_PAPR_ESN0], lab.size(1200, 12_000), papr_share=1, **setup)
+    sweep = _sweep(runner, [_PAPR_ESN0], runner.size(1200, 12_000), papr_share=1, **setup)
     decibels, above = sweep.papr_ccdf()
     axes.semilogy(decibels, np.where(above > 0, above, np.nan), label=label, **style)
     axes.set(xlabel="PAPR (dB)", ylabel="Share of blocks above", xlim=(5, 11), ylim=(1e-3, 1.1))
@@ -57,32 +59,34 @@ def _decibels(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name} {value:.1f}" for name, value in values.items()) + " dB"
 
 
-def papr_of_allocation(lab: Lab) -> None:
+def papr_of_allocation(runner: ExperimentRunner) -> None:
     """Draw Fig. 3."""
     papr: dict[str, dict[str, float]] = {"qpsk": {}, "16qam": {}}
-    with lab.figure("fig3", "PAPR with power allocation, on 256 of 512 subcarriers") as (axes,):
+    with runner.figure("fig3", "PAPR with power allocation, on 256 of 512 subcarriers") as (axes,):
         for modulation, line in (("qpsk", "-"), ("16qam", "--")):
             for index, power in enumerate(("uniform", "zf", "mmse")):
                 style = {"color": f"C{index}", "linestyle": line}
                 setup = {"block": 256, "modulation": modulation, "equaliser": "le", "power": power}
-                papr[modulation][power] = _papr(lab, axes, f"{modulation}, {power}", style, **setup)
+                papr[modulation][power] = _papr(
+                    runner, axes, f"{modulation}, {power}", style, **setup
+                )
     qpsk, qam = papr.values()
     measured = f"1% of blocks exceed, in QPSK: {_decibels(qpsk)}; in 16QAM: {_decibels(qam)}"
-    lab.claim(
+    runner.claim(
         "16QAM has a higher PAPR than QPSK, with or without power allocation",
         measured=measured,
         holds=all(qam[power] > qpsk[power] for power in qpsk),
         figure="fig3",
     )
     rises = [each[power] - each["uniform"] for each in (qpsk, qam) for power in ("zf", "mmse")]
-    lab.claim(
+    runner.claim(
         "Both allocations raise the PAPR above conventional SC-FDMA's",
         measured=f"by {min(rises):.1f} to {max(rises):.1f} dB",
         holds=min(rises) > 0,
         figure="fig3",
     )
     excess = {name: each["mmse"] - each["zf"] for name, each in papr.items()}
-    lab.claim(
+    runner.claim(
         "The MMSE allocation has a higher PAPR than the ZF one",
         measured=f"MMSE less ZF at {_PAPR_ESN0} dB: {_decibels(excess)}",
         holds=min(excess.values()) > 0,
@@ -92,11 +96,11 @@ def papr_of_allocation(lab: Lab) -> None:
     )
 
 
-def papr_of_precoding(lab: Lab) -> None:
+def papr_of_precoding(runner: ExperimentRunner) -> None:
     """Draw Fig. 4, for both forms of THP."""
     papr = {}
     forms = {"fd-thp": "In the frequency domain", "thp": "Before the DFT, with the modulo"}
-    with lab.figure("fig4", "PAPR of precoded QPSK on 512/Q subcarriers", panels=2) as panels:
+    with runner.figure("fig4", "PAPR of precoded QPSK on 512/Q subcarriers", panels=2) as panels:
         for axes, (form, title) in zip(panels, forms.items(), strict=True):
             axes.set_title(title, fontsize="medium")
             for index, q in enumerate((1, 2, 4)):
@@ -105,9 +109,11 @@ def papr_of_precoding(lab: Lab) -> None:
                     # The filter spans the same time, and its zeros the same share, at every Q.
                     setup: dict[str, Any] = {"block": _SIZE // q, "taps": _TAPS // q}
                     setup |= {"equaliser": form, "weight": weight}
-                    papr[form, weight, q] = _papr(lab, axes, f"{weight}, Q = {q}", style, **setup)
+                    papr[form, weight, q] = _papr(
+                        runner, axes, f"{weight}, Q = {q}", style, **setup
+                    )
     excess = {f"Q = {q}:": papr["fd-thp", "zf", q] - papr["fd-thp", "mmse", q] for q in (1, 2, 4)}
-    lab.claim(
+    runner.claim(
         "ZF-THP has a higher PAPR than MMSE-THP, for every Q",
         measured=f"in the frequency domain, higher by {_decibels(excess)}",
         holds=min(excess.values()) > 0,
@@ -117,7 +123,7 @@ def papr_of_precoding(lab: Lab) -> None:
     gains = np.array(
         [[papr["fd-thp", w, q] - papr["fd-thp", w, 4] for q in (2, 1)] for w in ("zf", "mmse")]
     )
-    lab.claim(
+    runner.claim(
         "At the 1% level, Q = 4 has 1 dB less PAPR than Q = 2, and almost 2 dB less than Q = 1",
         measured="{:.1f} and {:.1f} dB less with ZF, {:.1f} and {:.1f} with MMSE".format(
             *gains.ravel()
@@ -128,7 +134,7 @@ def papr_of_precoding(lab: Lab) -> None:
         "length nor the mean power against which it takes a peak; ours is each block's own.",
     )
     saved = [papr["fd-thp", *key[1:]] - value for key, value in papr.items() if key[0] == "thp"]
-    lab.claim(
+    runner.claim(
         "THP before the DFT, with its modulo, has a lower PAPR than the frequency-domain form",
         measured=f"it differs by {-max(saved):+.1f} to {-min(saved):+.1f} dB",
         holds=min(saved) > 0,
@@ -139,9 +145,9 @@ def papr_of_precoding(lab: Lab) -> None:
     )
 
 
-def error_rates(lab: Lab) -> None:
+def error_rates(runner: ExperimentRunner) -> None:
     """Draw Figs. 5 and 6."""
-    levels = lab.size([8, 11, 14, 17, 20], list(range(6, 21, 2)))
+    levels = runner.size([8, 11, 14, 17, 20], list(range(6, 21, 2)))
     receivers: dict[str, tuple[str, dict[str, Any]]] = {
         "le": ("linear", {"equaliser": "le"}),
         "dfe": (f"DFE, {_TAPS} taps", {"equaliser": "dfe"}),
@@ -150,7 +156,7 @@ def error_rates(lab: Lab) -> None:
         "fd-thp": ("frequency-domain THP", {"equaliser": "fd-thp"}),
     }
     sweeps = {
-        (name, power): _sweep(lab, levels, lab.size(400, 2000), power=power, **setup)
+        (name, power): _sweep(runner, levels, runner.size(400, 2000), power=power, **setup)
         for name, (_, setup) in receivers.items()
         for power in _POWERS
     }
@@ -158,17 +164,17 @@ def error_rates(lab: Lab) -> None:
         ("fig5", "Decision feedback with power allocation, QPSK", ("le", "dfe", "np")),
         ("fig6", "THP with power allocation, QPSK", ("le", "dfe", "thp", "fd-thp")),
     ):
-        with lab.figure(figure, caption, panels=3) as panels:
+        with runner.figure(figure, caption, panels=3) as panels:
             for axes, (power, title) in zip(panels, _POWERS.items(), strict=True):
                 for name in names:
                     colour = f"C{list(receivers).index(name)}"
-                    lab.draw(axes, sweeps[name, power], receivers[name][0], color=colour)
+                    runner.draw(axes, sweeps[name, power], receivers[name][0], color=colour)
                 axes.set(title=title, ylim=(1e-5, 0.2))
     needs = {
         name: {power: sweeps[name, power].db_at(1e-3) for power in _POWERS} for name in receivers
     }
-    _check_feedback(lab, needs["le"], needs["dfe"], needs["np"])
-    _check_precoding(lab, needs["le"], needs["dfe"], needs["thp"], needs["fd-thp"])
+    _check_feedback(runner, needs["le"], needs["dfe"], needs["np"])
+    _check_precoding(runner, needs["le"], needs["dfe"], needs["thp"], needs["fd-thp"])
 
 
 _Needs = Mapping[str, float]
@@ -178,21 +184,21 @@ def _gains(before: _Needs, after: _Needs) -> dict[str, float]:
     return {power: before[power] - after[power] for power in _POWERS}
 
 
-def _check_feedback(lab: Lab, linear: _Needs, dfe: _Needs, longest: _Needs) -> None:
-    lab.claim(
+def _check_feedback(runner: ExperimentRunner, linear: _Needs, dfe: _Needs, longest: _Needs) -> None:
+    runner.claim(
         "With the linear equaliser, the proposed allocation beats uniform power and water-filling",
         measured=f"BER 1e-3 at: {_decibels(linear)}",
         holds=linear["mmse"] < min(linear["uniform"], linear["waterfill"]),
         figure="fig5",
     )
     gains = _gains(linear, dfe)
-    lab.claim(
+    runner.claim(
         "Decision feedback improves uniform power and water-filling",
         measured=f"it gains: {_decibels(gains)}",
         holds=min(gains["uniform"], gains["waterfill"]) > 0,
         figure="fig5",
     )
-    lab.claim(
+    runner.claim(
         "Decision feedback degrades the proposed allocation, by error propagation",
         measured=f"it gains {gains['mmse']:.1f} dB",
         holds=gains["mmse"] < 0,
@@ -201,7 +207,7 @@ def _check_feedback(lab: Lab, linear: _Needs, dfe: _Needs, longest: _Needs) -> N
         "Our DFE starts each block from known symbols; the paper does not say that its own does.",
     )
     lead = dfe["uniform"] - linear["mmse"]
-    lab.claim(
+    runner.claim(
         "The linear equaliser with the proposed allocation is 1 to 2 dB better than the DFE",
         measured=f"{lead:+.1f} dB against the DFE of {_TAPS} taps at uniform power",
         holds=lead > 0.75,
@@ -209,13 +215,13 @@ def _check_feedback(lab: Lab, linear: _Needs, dfe: _Needs, longest: _Needs) -> N
         reason="It is ahead only of a DFE with a few taps, which cannot span TU6's 38 samples. "
         "The paper does not give the length of its own.",
     )
-    lab.claim(
+    runner.claim(
         "With 511 taps, water-filling outperforms the linear equaliser",
         measured=f"{longest['waterfill']:.1f} dB, against {linear['mmse']:.1f} at best",
         holds=longest["waterfill"] < min(linear.values()),
         figure="fig5",
     )
-    lab.claim(
+    runner.claim(
         "With 511 taps, water-filling outperforms the proposed allocation and uniform power",
         measured=f"BER 1e-3 at: {_decibels(longest)}",
         holds=longest["waterfill"] < min(longest["mmse"], longest["uniform"]),
@@ -224,7 +230,7 @@ def _check_feedback(lab: Lab, linear: _Needs, dfe: _Needs, longest: _Needs) -> N
         "notches, so its feedback taps are larger and real errors propagate further.",
     )
     gains = _gains(linear, longest)
-    lab.claim(
+    runner.claim(
         "Water-filling gains the most from the longest feedback",
         measured=f"it gains: {_decibels(gains)}",
         holds=gains["waterfill"] == max(gains.values()),
@@ -232,9 +238,11 @@ def _check_feedback(lab: Lab, linear: _Needs, dfe: _Needs, longest: _Needs) -> N
     )
 
 
-def _check_precoding(lab: Lab, linear: _Needs, dfe: _Needs, thp: _Needs, fd_thp: _Needs) -> None:
+def _check_precoding(
+    runner: ExperimentRunner, linear: _Needs, dfe: _Needs, thp: _Needs, fd_thp: _Needs
+) -> None:
     gains = _gains(dfe, thp)
-    lab.claim(
+    runner.claim(
         "THP improves on the DFE, both at uniform power and with the proposed allocation",
         measured=f"it gains: {_decibels(gains)}",
         holds=min(gains["uniform"], gains["mmse"]) > 0,
@@ -243,21 +251,21 @@ def _check_precoding(lab: Lab, linear: _Needs, dfe: _Needs, thp: _Needs, fd_thp:
         "propagation does, even with its power growth uncharged. In 16QAM THP is ahead at uniform "
         "power.",
     )
-    lab.claim(
+    runner.claim(
         "THP with the proposed allocation has the lowest BER",
         measured=f"BER 1e-3 at: {_decibels(thp)}; in the frequency domain: {_decibels(fd_thp)}",
         holds=thp["mmse"] == min(*thp.values(), *dfe.values()),
         figure="fig6",
         reason=_FLATTENED,
     )
-    lab.claim(
+    runner.claim(
         "THP improves on the linear equaliser under the proposed allocation",
         measured=f"it gains {linear['mmse'] - thp['mmse']:.1f} dB",
         holds=thp["mmse"] < linear["mmse"],
         figure="fig6",
     )
     losses = _gains(fd_thp, thp)
-    lab.claim(
+    runner.claim(
         "THP before the DFT performs the same as the frequency-domain form",
         measured=f"the frequency-domain form loses: {_decibels(losses)}",
         holds=max(map(abs, losses.values())) < 0.5,
@@ -267,17 +275,19 @@ def _check_precoding(lab: Lab, linear: _Needs, dfe: _Needs, thp: _Needs, fd_thp:
     )
 
 
-def coded(lab: Lab) -> None:
+def coded(runner: ExperimentRunner) -> None:
     """Draw Figs. 7 and 8."""
     levels = list(range(2, 15, 2))
     setup: dict[str, Any] = {"code": "conv-1/2", "metric": "hard", "equaliser": "thp"}
-    sweeps = {p: _sweep(lab, levels, lab.size(1500, 12_000), power=p, **setup) for p in _POWERS}
+    sweeps = {
+        p: _sweep(runner, levels, runner.size(1500, 12_000), power=p, **setup) for p in _POWERS
+    }
     for figure, column in (("fig7", "ber"), ("fig8", "throughput")):
-        with lab.figure(figure, "THP in QPSK at rate 1/2, with hard decisions") as (axes,):
+        with runner.figure(figure, "THP in QPSK at rate 1/2, with hard decisions") as (axes,):
             for power, sweep in sweeps.items():
-                lab.draw(axes, sweep, _POWERS[power], y=column)
+                runner.draw(axes, sweep, _POWERS[power], y=column)
     needs = {power: sweep.db_at(1e-3) for power, sweep in sweeps.items()}
-    lab.claim(
+    runner.claim(
         "Coded, THP with the proposed allocation has a lower BER than with either of the others",
         measured=f"BER 1e-3 at: {_decibels(needs)}",
         holds=needs["mmse"] == min(needs.values()),
@@ -286,7 +296,7 @@ def coded(lab: Lab) -> None:
     )
     rates = {power: sweep.column("throughput").mean() for power, sweep in sweeps.items()}
     listed = ", ".join(f"{power} {rate:.3f}" for power, rate in rates.items())
-    lab.claim(
+    runner.claim(
         "It also has the highest throughput",
         measured=f"mean bits a symbol from {levels[0]} to {levels[-1]} dB: {listed}",
         holds=rates["mmse"] == max(rates.values()),

@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 from ... import arrays, channels
 from ...schemes.takeda import JointThpFde, analytic_ber, linear_weights
 from .._experiment import configure
-from .._lab import Lab
 from .._results import Sweep, crossing
-from .._trial import Trial
+from .._runner import ExperimentRunner
 from . import _takeda_questions
 
 _WEIGHTS = ("egc", "mrc", "mmse")
@@ -29,14 +28,14 @@ _SHAPING: dict[str, dict[str, Any]] = {
 }
 
 
-def _draws(lab: Lab, count: int) -> NDArray[np.complex64]:
-    return channels.load("uniform:16").draw(count, lab.seed)
+def _draws(runner: ExperimentRunner, count: int) -> NDArray[np.complex64]:
+    return channels.load("uniform:16").draw(count, runner.seed)
 
 
-def _diagonal(lab: Lab) -> None:
-    taps = _draws(lab, lab.size(300, 2000))
+def _diagonal(runner: ExperimentRunner) -> None:
+    taps = _draws(runner, runner.size(300, 2000))
     mean = {}
-    with lab.figure("fig3", "Fig. 3: the diagonal of R, mean and 10% to 90%") as (axes,):
+    with runner.figure("fig3", "Fig. 3: the diagonal of R, mean and 10% to 90%") as (axes,):
         for weight in _WEIGHTS:
             squares = JointThpFde("qpsk", weight, dummy_symbols=0).diagonal(taps, 10**-1.5)
             mean[weight] = squares.mean(axis=0)
@@ -45,13 +44,13 @@ def _diagonal(lab: Lab) -> None:
         axes.set(xlabel="Position in the block", ylabel="|R(i,i)|² / |R(0,0)|²", ylim=(0, 1.05))
     drop = {w: -10 * math.log10(mean[w][-1] / mean[w][64]) for w in _WEIGHTS}
     loss = {w: -10 * math.log10(mean[w][64]) for w in _WEIGHTS}
-    lab.claim(
+    runner.claim(
         "The diagonal of R drops at the end of the block with EGC and MRC.",
         measured=f"last symbol {drop['egc']:.1f} and {drop['mrc']:.1f} dB under the middle one",
         holds=min(drop["egc"], drop["mrc"]) > 1,
         figure="fig3",
     )
-    lab.claim(
+    runner.claim(
         "With MMSE it is almost constant.",
         measured=f"last symbol {drop['mmse']:.1f} dB under the middle one at 15 dB",
         holds=drop["mmse"] < 1,
@@ -59,22 +58,22 @@ def _diagonal(lab: Lab) -> None:
         reason="It is flat for most of the block, but a null in any bin still weakens the last"
         " few symbols.",
     )
-    lab.claim(
+    runner.claim(
         "QR loses the most power with MRC and the least with MMSE.",
         measured=", ".join(f"{w.upper()} {loss[w]:.1f} dB" for w in _WEIGHTS),
         holds=loss["mrc"] > loss["egc"] > loss["mmse"],
         figure="fig3",
     )
     without, with_dummies = (
-        lab.ber(
+        runner.ber(
             "thp-fde",
             ebn0=14,
-            channels=lab.size(500, 5000),
+            channels=runner.size(500, 5000),
             settings={**_PAPER, "weight": "egc", "dummy_symbols": dummies},
         ).points[0]
         for dummies in (0, 16)
     )
-    lab.claim(
+    runner.claim(
         "Dummy symbols lower the BER.",
         measured=f"{without.ber:.1e} without, {with_dummies.ber:.1e} with (QPSK, Eb/N0 14 dB)",
         holds=with_dummies.ber < without.ber,
@@ -82,11 +81,11 @@ def _diagonal(lab: Lab) -> None:
     )
 
 
-def _constellations(lab: Lab) -> None:
+def _constellations(runner: ExperimentRunner) -> None:
     link, count = JointThpFde("qpsk", "egc"), 40
     esn0 = 15 + 10 * math.log10(2 * 112 / 144)
     scheme = configure("thp-fde", "qpsk", None, None, _PAPER)
-    trial = Trial(scheme, channels.load("uniform:16"), esn0, lab.seed, 0, count)
+    trial = scheme.trial(channels.load("uniform:16"), esn0, runner.seed, 0, count)
     symbols = trial.map(trial.rng.integers(2, size=(count, 224)))
     sent = link.precode(symbols, trial.taps, trial.noise_variance)
     received = trial.send(sent)
@@ -98,12 +97,12 @@ def _constellations(lab: Lab) -> None:
         "Before the modulo": equalised,
         "After the modulo": folded,
     }
-    with lab.figure("fig5", "Fig. 5: QPSK with EGC at Eb/N0 15 dB", panels=4) as panels:
+    with runner.figure("fig5", "Fig. 5: QPSK with EGC at Eb/N0 15 dB", panels=4) as panels:
         for axes, (title, points) in zip(panels, stages.items(), strict=True):
             axes.plot(points.real.ravel(), points.imag.ravel(), ",")
             axes.set(title=title, xlim=(-4.5, 4.5), ylim=(-4.5, 4.5), aspect="equal")
     energy = np.mean(np.abs(stages["THP output"]) ** 2)
-    lab.claim(
+    runner.claim(
         "THP's output fills the modulo's square.",
         measured=f"mean energy {energy:.2f}, where a uniform square has 1.33",
         holds=abs(energy - 4 / 3) < 0.05,
@@ -111,7 +110,7 @@ def _constellations(lab: Lab) -> None:
     )
     reach = np.maximum(np.abs(equalised.real), np.abs(equalised.imag)) / math.sqrt(2)
     right = np.mean(np.abs(folded - symbols) < math.sqrt(0.5))
-    lab.claim(
+    runner.claim(
         "The signal looks like 16QAM before the modulo, and like QPSK after it.",
         measured=f"{np.mean(reach < 1):.0%} lie on the inner 4 points and {np.mean(reach < 2):.0%}"
         f" on the inner 16; {right:.1%} fold onto the point sent",
@@ -133,17 +132,17 @@ def _theory(taps: NDArray[Any], sweep: Sweep) -> NDArray[np.float64]:
     return np.array([analytic_ber(variances(noise), modulation).mean() for noise in noises])
 
 
-def _error_rates(lab: Lab) -> None:
-    count = lab.size(300, 3000)
-    taps = _draws(lab, count)
+def _error_rates(runner: ExperimentRunner) -> None:
+    count = runner.size(300, 3000)
+    taps = _draws(runner, count)
     sweeps, theory = {}, {}
     caption = "Fig. 6: BER. Lines are theory and marks simulation; dashed with crosses is FDE alone"
-    with lab.figure("fig6", caption, panels=3) as panels:
+    with runner.figure("fig6", caption, panels=3) as panels:
         for axes, (modulation, levels) in zip(panels, _LEVELS.items(), strict=True):
             for scheme, line, marker in (("thp-fde", "-", "o"), ("fde", "--", "x")):
                 for index, weight in enumerate(_WEIGHTS):
                     key, settings = (modulation, scheme, weight), {**_PAPER, "weight": weight}
-                    sweep = sweeps[key] = lab.ber(
+                    sweep = sweeps[key] = runner.ber(
                         scheme,
                         modulation=modulation,
                         ebn0=levels,
@@ -151,24 +150,24 @@ def _error_rates(lab: Lab) -> None:
                         settings=settings,
                     )
                     theory[key] = _theory(taps, sweep)
-                    lab.draw(axes, sweep, None, color=f"C{index}", linestyle="", marker=marker)
+                    runner.draw(axes, sweep, None, color=f"C{index}", linestyle="", marker=marker)
                     label = f"THP, {weight.upper()}" if scheme == "thp-fde" else None
                     axes.plot(levels, theory[key], line, color=f"C{index}", label=label)
             axes.set(title=modulation.upper(), ylim=(1e-5, 0.5))
     needed = {key: sweep.db_at(1e-3) for key, sweep in sweeps.items()}
-    _judge_weights(lab, sweeps, needed)
+    _judge_weights(runner, sweeps, needed)
     gaps = [
         needed[key] - crossing(np.array(_LEVELS[key[0]]), theory[key], 1e-3)
         for key in ((modulation, "thp-fde", "egc") for modulation in _LEVELS)
     ]
     measured = "simulation is {:.2f}, {:.2f} and {:.2f} dB behind at 1e-3".format(*gaps)
-    lab.claim(
+    runner.claim(
         "The analytic BER agrees well with simulation.",
         measured=measured,
         holds=max(map(abs, gaps)) < 1,
         figure="fig6",
     )
-    lab.claim(
+    runner.claim(
         "It is too low, for it leaves out the modulo's errors, but less so at higher orders.",
         measured=measured,
         holds=gaps[0] > gaps[1] > gaps[2] > 0,
@@ -177,17 +176,19 @@ def _error_rates(lab: Lab) -> None:
 
 
 def _judge_weights(
-    lab: Lab, sweeps: dict[tuple[str, str, str], Sweep], needed: dict[tuple[str, str, str], float]
+    runner: ExperimentRunner,
+    sweeps: dict[tuple[str, str, str], Sweep],
+    needed: dict[tuple[str, str, str], float],
 ) -> None:
     floors = [sweeps["qpsk", "fde", weight].column("ber")[-2:] for weight in ("egc", "mrc")]
-    lab.claim(
+    runner.claim(
         "FDE alone has an error floor with EGC and with MRC.",
         measured=f"{floors[0][1]:.1e} and {floors[1][1]:.1e} in QPSK at 20 dB",
         holds=all(last > before / 2 for before, last in floors),
         figure="fig6",
     )
     with_thp = [sweeps["qpsk", "thp-fde", weight].points[-1].ber for weight in ("egc", "mrc")]
-    lab.claim(
+    runner.claim(
         "THP removes that floor.",
         measured="{:.1g} and {:.1g} at the same point".format(*with_thp),
         holds=all(ber < floor[1] / 100 for ber, floor in zip(with_thp, floors, strict=True)),
@@ -197,7 +198,7 @@ def _judge_weights(
         min(needed[m, "thp-fde", other] for other in ("mrc", "mmse")) - needed[m, "thp-fde", "egc"]
         for m in _LEVELS
     ]
-    lab.claim(
+    runner.claim(
         "With THP, EGC is the best of the three weights.",
         measured="ahead by {:.1f}, {:.1f} and {:.1f} dB at 1e-3".format(*leads),
         holds=all(lead > 0 for lead in leads),
@@ -205,13 +206,13 @@ def _judge_weights(
     )
     gains = [needed[m, "fde", "mmse"] - needed[m, "thp-fde", "egc"] for m in _LEVELS]
     charged = gains[0] - 10 * math.log10(arrays.precoded_energy("qpsk"))
-    lab.claim(
+    runner.claim(
         "In QPSK, THP/FDE is slightly better than MMSE-FDE.",
         measured=f"by {gains[0]:.1f} dB at 1e-3, or {charged:.1f} dB once its power is charged",
         holds=gains[0] > 0,
         figure="fig6",
     )
-    lab.claim(
+    runner.claim(
         "The gain grows with the modulation's order.",
         measured="{:.1f}, {:.1f} and {:.1f} dB in QPSK, 16QAM and 64QAM".format(*gains),
         holds=gains[0] < gains[1] < gains[2],
@@ -219,21 +220,25 @@ def _judge_weights(
     )
 
 
-def _peak(lab: Lab, axes: Any, label: str, scheme: str, line: str = "-", **link: Any) -> float:
+def _peak(
+    runner: ExperimentRunner, axes: Any, label: str, scheme: str, line: str = "-", **link: Any
+) -> float:
     """Draw the distribution of PAPR, and return the level that 1% of the blocks exceed."""
     settings = {"papr_share": 1, **_SHAPING[scheme]}
-    sweep = lab.ber(scheme, esn0=30, channels=lab.size(600, 6000), settings=settings, **link)
+    sweep = runner.ber(scheme, esn0=30, channels=runner.size(600, 6000), settings=settings, **link)
     levels, above = sweep.papr_ccdf()
     axes.semilogy(levels, np.where(above > 0, above, np.nan), line, label=label)
     axes.set(xlabel="PAPR (dB)", ylabel="Share of blocks above", xlim=(2, 12), ylim=(1e-3, 1.2))
     return float(sweep.column("papr_db")[0])
 
 
-def _peak_power(lab: Lab) -> None:
-    with lab.figure("fig7", "Fig. 7: PAPR with a roll-off of 0.5") as (axes,):
-        thp = [_peak(lab, axes, f"THP, {m.upper()}", "thp-fde", modulation=m) for m in _LEVELS]
-        plain = [_peak(lab, axes, f"Plain {m.upper()}", "fde", "--", modulation=m) for m in _LEVELS]
-    lab.claim(
+def _peak_power(runner: ExperimentRunner) -> None:
+    with runner.figure("fig7", "Fig. 7: PAPR with a roll-off of 0.5") as (axes,):
+        thp = [_peak(runner, axes, f"THP, {m.upper()}", "thp-fde", modulation=m) for m in _LEVELS]
+        plain = [
+            _peak(runner, axes, f"Plain {m.upper()}", "fde", "--", modulation=m) for m in _LEVELS
+        ]
+    runner.claim(
         "THP raises the PAPR, which without it grows with the modulation's order.",
         measured="at 1%, {:.1f}, {:.1f} and {:.1f} dB without it, and {:.1f} dB with".format(
             *plain, min(thp)
@@ -241,34 +246,38 @@ def _peak_power(lab: Lab) -> None:
         holds=plain[0] < plain[1] < plain[2] and all(np.greater(thp, plain)),
         figure="fig7",
     )
-    lab.claim(
+    runner.claim(
         "With THP it hardly depends on the modulation.",
         measured="{:.1f}, {:.1f} and {:.1f} dB".format(*thp),
         holds=max(thp) - min(thp) < 0.35,
         figure="fig7",
     )
 
-    with lab.figure("fig8", "Fig. 8: PAPR in QPSK, with paths that fall by α dB each") as (axes,):
+    with runner.figure("fig8", "Fig. 8: PAPR in QPSK, with paths that fall by α dB each") as (
+        axes,
+    ):
         models = {a: f"exp:16:{10 / math.log(10) / a:.6g}" for a in (6, 12, 18, 24)}
         models = {0: "uniform:16", **models}
-        by_decay = [_peak(lab, axes, f"α = {a}", "thp-fde", channel=m) for a, m in models.items()]
-        flat = _peak(lab, axes, "α = ∞", "thp-fde", channel="uniform:1")
-        _peak(lab, axes, "Plain QPSK", "fde", "k:")
-        ofdm = _peak(lab, axes, "OFDM", "ofdm", "k--")
-    lab.claim(
+        by_decay = [
+            _peak(runner, axes, f"α = {a}", "thp-fde", channel=m) for a, m in models.items()
+        ]
+        flat = _peak(runner, axes, "α = ∞", "thp-fde", channel="uniform:1")
+        _peak(runner, axes, "Plain QPSK", "fde", "k:")
+        ofdm = _peak(runner, axes, "OFDM", "ofdm", "k--")
+    runner.claim(
         "On a flat channel the PAPR is that of a plain single carrier.",
         measured=f"{flat:.1f} and {plain[0]:.1f} dB",
         holds=abs(flat - plain[0]) < 0.25,
         figure="fig8",
     )
-    lab.claim(
+    runner.claim(
         "It tends to rise as the channel grows more selective.",
         measured=f"from {flat:.1f} dB at α = ∞ to {by_decay[0]:.1f} dB at α = 0",
         holds=by_decay[0] > by_decay[-1] > flat,
         figure="fig8",
     )
     lower = ofdm - np.array(by_decay[:2])
-    lab.claim(
+    runner.claim(
         "For α under 12 dB it is about 3 dB below OFDM's, at 1%.",
         measured="{:.1f} dB at α = 0 and {:.1f} dB at α = 6".format(*lower),
         holds=all(abs(lower - 3) < 0.75),

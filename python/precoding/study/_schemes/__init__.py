@@ -1,1 +1,1 @@
-"""The schemes of the simulator. Every named subclass of ``Scheme`` in this folder is one."""
+"""The simulator's side of each scheme. ``schemes/_table.py`` gives them their names."""

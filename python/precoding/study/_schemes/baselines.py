@@ -15,7 +15,6 @@ from .._trial import Trial
 class Ofdm(CyclicScheme):
     """Every subcarrier carries data at equal power, and its LLRs are weighted by its gain."""
 
-    name = "ofdm"
     # OFDM has no pulse: between its samples it follows its own subcarriers.
     defaults: ClassVar = {"roll_off": 0.0}
 
@@ -33,8 +32,6 @@ class MatchedFilterBound(Scheme):
 
     Its guard is charged like the others', so that the curves compare on either axis.
     """
-
-    name = "mfb"
 
     def check_channel(self, length: int) -> None:
         """Take any channel."""

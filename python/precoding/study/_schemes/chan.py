@@ -13,14 +13,13 @@ from ...schemes import chan, liavas
 from .._scheme import Scheme, Setting
 from .._trial import Trial
 
-_QUARTER_TURNS = np.array([1, 1j, -1, -1j], np.complex64)
-_EIGHTH_TURN = np.complex64(np.sqrt(1j))
+_QPSK_ROTATIONS = np.array([1, 1j, -1, -1j], np.complex64)
+_FIRST_QPSK_POINT = np.complex64(np.sqrt(1j))
 
 
 class PartitionQpsk(Scheme):
     """A packet is one frame, sent after silence. As in the paper, the carrier phase is known."""
 
-    name = "dp-qpsk"
     own_settings: ClassVar = {
         "half_cell": Setting(0.75, "half a cell's side, L", (), *_kernels.half_cell_range),
         "encoding": Setting("absolute", "of the phase", tuple(_kernels.phase_encoding_names)),
@@ -108,15 +107,15 @@ class PartitionQpsk(Scheme):
         length, taps = self._feedforward(trial), trial.receiver_taps
         encoding = self.settings["encoding"]
         if encoding != "absolute":
-            symbols = np.cumprod(_nearest_turn(symbols), axis=1) * _EIGHTH_TURN
-        # Turning symbol k by k eighths makes pi/4-DQPSK. Turning it back turns the taps too.
-        spin = np.ones(symbols.shape[1] + length + taps.shape[1], np.complex64)
+            symbols = np.cumprod(_nearest_rotation(symbols), axis=1) * _FIRST_QPSK_POINT
+        # Rotating symbol k by k pi/4 makes pi/4-DQPSK. Undoing that rotates the taps too.
+        rotation = np.ones(symbols.shape[1] + length + taps.shape[1], np.complex64)
         if encoding == "pi/4-dqpsk":
-            spin = np.exp(0.25j * np.pi * np.arange(len(spin))).astype(np.complex64)
+            rotation = np.exp(0.25j * np.pi * np.arange(len(rotation))).astype(np.complex64)
         sent = np.pad(symbols, ((0, 0), (0, length - 1)))
-        received = trial.send(sent * spin[: sent.shape[1]]) / spin[: sent.shape[1]]
+        received = trial.send(sent * rotation[: sent.shape[1]]) / rotation[: sent.shape[1]]
         filters = liavas.design(
-            taps / spin[: taps.shape[1]],
+            taps / rotation[: taps.shape[1]],
             trial.apparent_noise,
             feedforward=length,
             feedback=min(taps.shape[1], _kernels.max_feedback_taps),
@@ -124,7 +123,7 @@ class PartitionQpsk(Scheme):
         )
         soft = liavas.equalise(received, filters, "qpsk")[:, : symbols.shape[1]]
         if encoding != "absolute":
-            soft[:, 1:] *= _nearest_turn(soft[:, :-1]).conj()
+            soft[:, 1:] *= _nearest_rotation(soft[:, :-1]).conj()
         return soft, filters.unbiased().error
 
     def _feedforward(self, trial: Trial) -> int:
@@ -138,6 +137,6 @@ def _through_filter(sent: NDArray[Any], weights: NDArray[Any], trial: Trial) -> 
     return liavas.feed_forward(received, filters)[:, : sent.shape[1]]
 
 
-def _nearest_turn(symbols: NDArray[Any]) -> NDArray[Any]:
-    """Return the quarter turn that takes the phase pi/4 to each symbol's quadrant."""
-    return np.asarray(_QUARTER_TURNS[3 * (symbols.imag < 0) ^ (symbols.real < 0)])
+def _nearest_rotation(symbols: NDArray[Any]) -> NDArray[Any]:
+    """Return the power of j that takes the phase pi/4 to each symbol's quadrant."""
+    return np.asarray(_QPSK_ROTATIONS[3 * (symbols.imag < 0) ^ (symbols.real < 0)])

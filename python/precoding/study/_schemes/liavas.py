@@ -77,11 +77,6 @@ class _TrainedBlocks(Scheme):
         belief = self._belief(estimate, rho, trial)
         return liavas.design(*belief, feedforward, self.settings["taps"], delay)
 
-    def _training(self, trial: Trial) -> NDArray[np.complex64]:
-        """Return other symbols for each channel, so that no one pattern sets the result."""
-        size = (len(trial.taps), self.guard * self.bits_per_symbol)
-        return arrays.map_bits(trial.rng.integers(2, size=size, dtype=np.uint8), self.modulation)
-
     def _filtered(
         self, data: NDArray[Any], training: NDArray[Any], filters: liavas.Filters, trial: Trial
     ) -> NDArray[np.complex64]:
@@ -101,8 +96,6 @@ class _TrainedBlocks(Scheme):
 class Thp(_TrainedBlocks):
     """The transmitter designs from an old estimate, and the receiver refits to a fresh one."""
 
-    name = "thp"
-
     @property
     def energy(self) -> float:
         """That of the modulo's output."""
@@ -115,7 +108,7 @@ class Thp(_TrainedBlocks):
         used = planned.feedback_taps
         present = self._belief(trial.receiver_taps, 1, trial)
         filters = liavas.refit(*present, used, settings["feedforward"], planned.delay)
-        symbols, training = trial.map(bits).reshape(len(bits), -1), self._training(trial)
+        symbols, training = trial.map(bits).reshape(len(bits), -1), trial.known_symbols(self.guard)
         half_width = arrays.half_width(self.modulation)
         sent = arrays.precode(symbols, used, half_width, block=self.block, history=training)
         filtered = self._filtered(sent, training, filters, trial)
@@ -125,12 +118,10 @@ class Thp(_TrainedBlocks):
 class Dfe(_TrainedBlocks):
     """The unbiased MMSE-DFE, which feeds back its own decisions. ``rho`` does not touch it."""
 
-    name = "dfe"
-
     def run(self, bits: NDArray[Any], trial: Trial) -> NDArray[Any]:
         """Design, send and decide."""
         filters = self._design(trial.receiver_taps, 1, trial).unbiased()
-        symbols, training = trial.map(bits).reshape(len(bits), -1), self._training(trial)
+        symbols, training = trial.map(bits).reshape(len(bits), -1), trial.known_symbols(self.guard)
         filtered = self._filtered(symbols, training, filters, trial)
         decided = liavas.feed_back(
             filtered, filters.feedback_taps, self.modulation, block=self.block, history=training

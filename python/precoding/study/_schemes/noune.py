@@ -23,7 +23,6 @@ class Scfdma(Scheme):
     ``taps`` symbols are zeros.
     """
 
-    name = "scfdma"
     own_settings: ClassVar[Mapping[str, Setting]] = {
         "equaliser": Setting(
             "thp",

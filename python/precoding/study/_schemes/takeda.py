@@ -17,7 +17,6 @@ from .._trial import Trial
 class Fde(CyclicScheme):
     """A linear equaliser at the receiver, with its bias removed."""
 
-    name = "fde"
     own_settings: ClassVar = {
         "weight": Setting("mmse", "the equaliser's weight", ("mmse", "zf", "egc", "mrc"))
     }
@@ -31,10 +30,9 @@ class Fde(CyclicScheme):
         return trial.demap(arrays.equalise(received, weights), variance, modulo=False)
 
 
-class ThpFde(CyclicScheme):
+class QrThpFde(CyclicScheme):
     """THP at the transmitter and FDE at the receiver, in the QR form."""
 
-    name = "thp-fde"
     own_settings: ClassVar = {
         "weight": Setting("optimal", "the equaliser's weight", WEIGHTS),
         "dummy_symbols": Setting(
@@ -79,8 +77,6 @@ class ThpFde(CyclicScheme):
 class LinearPreFde(CyclicScheme):
     """The MMSE equaliser moved to the transmitter. The receiver is told the gain."""
 
-    name = "pre-fde"
-
     def run(self, bits: NDArray[Any], trial: Trial) -> NDArray[Any]:
         """Send and decide."""
         design = self.settings.get("design", "linear")
@@ -95,7 +91,6 @@ class LinearPreFde(CyclicScheme):
 class ThpPreFde(LinearPreFde):
     """THP and the EGC weight, both at the transmitter."""
 
-    name = "thp-pre-fde"
     own_settings: ClassVar = {"design": Setting("optimal", "THP's feedback", DESIGNS[:-1])}
 
     @property

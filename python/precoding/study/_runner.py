@@ -41,7 +41,7 @@ class Figure:
 
 
 @dataclass
-class Lab:
+class ExperimentRunner:
     """Runs one experiment's sweeps on one core, and collects its figures and claims."""
 
     paper: str
