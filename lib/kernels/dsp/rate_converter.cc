@@ -2,6 +2,7 @@
 #include "kernels/dsp/rate_converter.h"
 
 #include "kernels/base/parameters.h"
+#include "kernels/dsp/mixer.h"
 #include "kernels/dsp/pulse.h"
 
 #include <volk/volk.h>
@@ -26,14 +27,14 @@ constexpr double half_bandwidth = (1 + roll_off) / 2; // over the symbol rate
 constexpr double max_samples_per_symbol = 10000;
 constexpr std::size_t batch = 8192;
 
-double checked_ratio(rate_converter::direction way, double symbols, double samples, double offset)
+double checked_ratio(rate_converter::direction conversion, double symbols, double samples, double offset)
 {
     check_range("symbol_rate", symbols, 1e-3, 1e12);
     check_range("sample_rate", samples, 2 * symbols, max_samples_per_symbol * symbols);
     const double reach = samples / 2 - half_bandwidth * symbols;
     check_range("lo_offset", offset, -reach, reach);
     const double up = samples / (2 * symbols);
-    return way == rate_converter::direction::up ? up : 1 / up;
+    return conversion == rate_converter::direction::up ? up : 1 / up;
 }
 
 /// One row for each delay from 0 to 1 sample: a sinc of the given width under a Blackman window.
@@ -58,41 +59,40 @@ volk::vector<float> polyphase_taps(std::size_t length, std::size_t phases, doubl
 
 } // namespace
 
-frequency_shifter::frequency_shifter(double cycles_per_sample)
-    : d_cycles_per_sample(cycles_per_sample)
-{
-    for (std::size_t k = 0; k < stretch; ++k) {
-        d_turns[k] = sample(std::polar(1.0, two_pi * cycles_per_sample * static_cast<double>(k)));
-    }
-}
-
 void frequency_shifter::shift(samples_out samples)
 {
-    while (!samples.empty()) {
-        const std::size_t count = std::min(samples.size(), stretch - d_index);
+    while (!samples.empty() && d_cycles_per_sample != 0) {
+        const samples_out piece = samples.first(std::min(samples.size(), frame_length - d_index));
         const sample start(std::polar(1.0, two_pi * d_cycles));
-        for (std::size_t k = 0; k < count; ++k) {
-            samples[k] *= start * d_turns[d_index + k];
+        const double phase_increment = two_pi * d_cycles_per_sample;
+        if (piece.size() == frame_length) {
+            mix(piece, 0, start, phase_increment, piece);
+        } else {
+            // mix() rounds by a sample's place in the call, so a part goes to its place in a frame.
+            const samples_out place = samples_out(d_frame).subspan(d_index, piece.size());
+            std::ranges::copy(piece, place.begin());
+            mix(d_frame, 0, start, phase_increment, d_frame);
+            std::ranges::copy(place, piece.begin());
         }
-        samples = samples.subspan(count);
-        d_index = (d_index + count) % stretch;
+        samples = samples.subspan(piece.size());
+        d_index = (d_index + piece.size()) % frame_length;
         if (d_index == 0) {
-            d_cycles = std::fmod(d_cycles + d_cycles_per_sample * stretch, 1.0);
+            d_cycles = std::fmod(d_cycles + d_cycles_per_sample * frame_length, 1.0);
         }
     }
 }
 
-rate_converter::rate_converter(direction way,
+rate_converter::rate_converter(direction conversion,
                                double symbol_rate,
                                double sample_rate,
                                double lo_offset)
-    : d_way(way),
-      d_ratio(checked_ratio(way, symbol_rate, sample_rate, lo_offset)),
+    : d_direction(conversion),
+      d_ratio(checked_ratio(conversion, symbol_rate, sample_rate, lo_offset)),
       d_length(16 * std::lround(std::ceil(filter_samples / 16 / std::min(d_ratio, 1.0)))),
       d_phases(std::lround(std::ceil(phases_per_sample * std::min(d_ratio, 1.0)))),
       d_taps(polyphase_taps(d_length, d_phases, 2 * cutoff * std::min(d_ratio, 1.0))),
-      d_shifter((way == direction::up ? lo_offset : -lo_offset) / sample_rate),
-      d_step(std::llround(std::ldexp(1 / d_ratio, 32))),
+      d_shifter((conversion == direction::up ? lo_offset : -lo_offset) / sample_rate),
+      d_inputs_per_output(std::llround(std::ldexp(1 / d_ratio, 32))),
       d_samples(3 * d_length + batch)
 {
     start_run();
@@ -121,7 +121,7 @@ void rate_converter::push(samples_in in)
 
     const samples_out fresh(d_samples.data() + d_held, in.size());
     std::ranges::copy(in, fresh.begin());
-    if (d_way == direction::down) {
+    if (d_direction == direction::down) {
         d_shifter.shift(fresh);
     }
     d_held += in.size();
@@ -151,13 +151,13 @@ bool rate_converter::has_output() const
 std::size_t rate_converter::pull(samples_out out)
 {
     std::size_t count = 0;
-    for (; count < out.size() && has_output(); ++count, ++d_pulled, d_position += d_step) {
+    for (; count < out.size() && has_output(); ++count, ++d_pulled, d_position += d_inputs_per_output) {
         const std::size_t phase = ((d_position & 0xffffffffU) * d_phases + (1U << 31)) >> 32;
         // Always the unaligned form, so that rounding does not depend on where a sample lies.
         volk_32fc_32f_dot_prod_32fc_u(
             &out[count], &d_samples[first_needed()], &d_taps[phase * d_length], d_length);
     }
-    if (d_way == direction::up) {
+    if (d_direction == direction::up) {
         d_shifter.shift(out.first(count));
         clip(out.first(count), peak_limit);
     }
