@@ -107,7 +107,7 @@ def test_clock_drift_samples_a_tone_at_the_drifted_instants(ppm):
     assert error_db(got[20:-20], wanted[20:-20]) < -55
 
 
-def test_phase_and_frequency_offset_turn_the_carrier():
+def test_phase_and_frequency_offset_rotate_the_carrier():
     got = channels.propagate(np.ones(50_000), samples_per_symbol=2, frequency_offset=-0.05, phase=1)
     assert error_db(got, np.exp(1j - 2j * np.pi * 0.025 * np.arange(50_000))) < -85
     assert channels.propagate([1], phase=1)[0] == pytest.approx(np.exp(1j), abs=1e-6)

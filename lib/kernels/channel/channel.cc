@@ -42,9 +42,10 @@ std::size_t spacing_of(const channel_settings& settings)
     return settings.tap_spacing > 0 ? settings.tap_spacing : settings.samples_per_symbol;
 }
 
-/// The longest step that keeps the errors of the straight line and of the fixed delay near
-/// -60 dB. It is even, so drift never removes the last sample of a burst at 2 samples a symbol.
-std::size_t step_length(double cycles_per_sample, double drift_per_sample)
+/// How many samples a segment has. Within one, fading taps move in a straight line and a drifting
+/// delay stands still, and this is the most that keeps the errors of both near -60 dB. It is even,
+/// so drift never removes the last sample of a burst at 2 samples a symbol.
+std::size_t segment_length(double cycles_per_sample, double drift_per_sample)
 {
     std::size_t length = max_piece;
     while (length > 2 &&
@@ -107,9 +108,9 @@ void channel::select(std::uint64_t channel_index)
 void channel::set_time(double time)
 {
     check_range("burst_time", time, -1e15, 1e15);
-    start_step();
+    start_segment();
     d_cycles = time * d_settings.doppler;
-    start_step();
+    start_segment();
 }
 
 void channel::apply_settings()
@@ -125,19 +126,19 @@ void channel::apply_settings()
         d_clock.enable_interpolation();
     }
     d_multipath.select(s.seed, s.channel_index);
-    start_step();
+    start_segment();
 }
 
-void channel::start_step()
+void channel::start_segment()
 {
     const auto taken = static_cast<double>(std::exchange(d_position, 0));
     d_cycles += taken * d_cycles_per_sample;
     d_drift += taken * d_drift_per_sample;
     d_cycles_per_sample = d_settings.doppler / d_settings.samples_per_symbol;
     d_drift_per_sample = d_settings.clock_drift_ppm * 1e-6;
-    d_step = step_length(d_cycles_per_sample, d_drift_per_sample);
-    const auto length = static_cast<double>(d_step);
-    d_multipath.move(d_cycles, d_cycles + length * d_cycles_per_sample, d_step);
+    d_segment_length = segment_length(d_cycles_per_sample, d_drift_per_sample);
+    const auto length = static_cast<double>(d_segment_length);
+    d_multipath.move(d_cycles, d_cycles + length * d_cycles_per_sample, d_segment_length);
     d_clock.set_delay(d_delay, d_drift + (length - 1) / 2 * d_drift_per_sample);
 }
 
@@ -167,12 +168,12 @@ channel::progress channel::advance(samples_in in, samples_out out)
 {
     progress done;
     while (done.consumed < in.size() && done.produced < out.size()) {
-        if (d_position == d_step) {
-            start_step();
+        if (d_position == d_segment_length) {
+            start_segment();
         }
         const std::size_t room = out.size() - done.produced - (d_clock.gains_sample() ? 1 : 0);
         const std::size_t count =
-            std::min({ in.size() - done.consumed, d_step - d_position, room });
+            std::min({ in.size() - done.consumed, d_segment_length - d_position, room });
         samples_in sent = in.subspan(done.consumed, count);
         if (!d_amplifier.linear()) {
             d_amplifier.amplify(sent, d_scratch);

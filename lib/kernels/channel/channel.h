@@ -43,7 +43,7 @@ public:
 
 private:
     void apply_settings();
-    void start_step();
+    void start_segment();
     progress advance(samples_in in, samples_out out);
     std::size_t drop_some(samples_in in, samples_out out);
     void plan_drop();
@@ -55,13 +55,14 @@ private:
     front_end d_front_end;
     std::vector<sample> d_scratch = std::vector<sample>(max_piece);
 
-    // Within a step the delay stands still and the taps move in a straight line.
-    std::size_t d_step = 0;
-    std::size_t d_position = 0;
+    // The stream is cut into segments, in each of which the delay stands still and the taps move in
+    // a straight line.
+    std::size_t d_segment_length = 0;
+    std::size_t d_position = 0; ///< in the segment
     double d_cycles_per_sample = 0;
     double d_drift_per_sample = 0;
-    double d_cycles = 0;
-    double d_drift = 0;
+    double d_cycles = 0; ///< of the largest Doppler shift, at the start of the segment
+    double d_drift = 0; ///< the delay that the clock has gained by then, in samples
     double d_delay = 0;
 
     std::uint64_t d_bursts = 0;

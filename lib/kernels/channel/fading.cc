@@ -57,22 +57,24 @@ jakes_fading::jakes_fading(std::size_t processes)
 
 void jakes_fading::draw(const random_stream& random, samples_in start)
 {
-    constexpr double turn = 2 * std::numbers::pi;
+    constexpr double two_pi = 2 * std::numbers::pi;
     std::uint64_t drawn = 0;
     for (std::size_t k = 0; k < d_processes; ++k) {
-        // Evenly spaced arrivals give J0 exactly. At offsets of 0 and 1/2 their shifts pair up.
+        // Waves that arrive from evenly spaced angles have Jakes's autocorrelation, J0. The offset
+        // rotates them all, and keeps clear of 0 and 1/2, where two would have the same shift.
         const double offset = 0.05 + 0.4 * random.uniform(drawn++);
         const planes amplitudes = d_amplitudes.begin() + k * sinusoids;
         sample missing = start[k];
         for (std::size_t m = 0; m < sinusoids; ++m) {
-            d_shifts[k * sinusoids + m] = fixed_point(std::cos(turn * (m + offset) / sinusoids));
+            d_shifts[k * sinusoids + m] = fixed_point(std::cos(two_pi * (m + offset) / sinusoids));
             const auto amplitude =
-                std::polar<float>(std::sqrt(1.0F / sinusoids), turn * random.uniform(drawn++));
+                std::polar<float>(std::sqrt(1.0F / sinusoids), two_pi * random.uniform(drawn++));
             amplitudes.re[m] = amplitude.real();
             amplitudes.im[m] = amplitude.imag();
             missing -= amplitude;
         }
-        // Sharing out the difference is how a Gaussian process is conditioned on its start.
+        // The sum at time zero must be start[k]. Adding an equal share of the difference to every
+        // wave does that, and leaves the process as likely as any other with that start.
         for (std::size_t m = 0; m < sinusoids; ++m) {
             amplitudes.re[m] += missing.real() / sinusoids;
             amplitudes.im[m] += missing.imag() / sinusoids;

@@ -14,21 +14,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
 
-/// The signal, the phase by which each sample turns (or null), and the noise and its amplitude.
-void turn_and_mix(planes in,
+/// Multiply by the carrier, add the noise, and apply the I/Q stage. The carrier is one 32-bit phase
+/// for each sample or, if `phases` is null, the constant `steady_carrier`.
+///
+/// This does not call mix(), which takes one phase increment for a whole call: phase noise gives
+/// every sample an increment of its own.
+void receive_lanes(planes in,
                   const std::uint32_t* phases,
-                  sample steady_turn,
+                  sample steady_carrier,
                   planes noise,
                   float noise_amplitude,
-                  const front_end::mixer& mixer,
+                  const front_end::iq_stage& iq,
                   samples_out out)
 {
     const all_lanes d;
-    const auto steady = broadcast(d, steady_turn);
-    const auto from_i = broadcast(d, mixer.from_i);
-    const auto from_q = broadcast(d, mixer.from_q);
-    const auto offset = broadcast(d, mixer.offset);
-    const float steps = mixer.steps;
+    const auto steady = broadcast(d, steady_carrier);
+    const auto from_i = broadcast(d, iq.from_i);
+    const auto from_q = broadcast(d, iq.from_q);
+    const auto offset = broadcast(d, iq.offset);
+    const float steps = iq.adc_steps;
     const auto quantised = [&](auto x) HWY_ATTR {
         const auto level = hn::Round(hn::Mul(x, hn::Set(d, steps)));
         const auto clipped = hn::Min(hn::Max(level, hn::Set(d, -steps)), hn::Set(d, steps - 1));
@@ -52,20 +56,20 @@ HWY_AFTER_NAMESPACE();
 namespace gr::precoding::kernels {
 namespace {
 
-constexpr double turn = 2 * std::numbers::pi;
+constexpr double two_pi = 2 * std::numbers::pi;
 
-std::uint32_t as_phase(double turns)
+std::uint32_t as_phase(double cycles)
 {
-    return static_cast<std::uint32_t>(std::llround(turns * 0x1p32));
+    return static_cast<std::uint32_t>(std::llround(cycles * 0x1p32));
 }
 
 /// The imbalance is shared between I and Q, and leaves the power of a circular signal as it was.
-front_end::mixer mixer_of(const channel_settings& settings)
+front_end::iq_stage iq_stage_of(const channel_settings& settings)
 {
     const double ratio = std::pow(10, settings.iq_gain_db / 20);
     const double q_gain = std::pow(10, settings.gain_db / 20) * std::sqrt(2 / (1 + ratio * ratio));
     const double i_gain = ratio * q_gain;
-    const double skew = settings.iq_phase_degrees * turn / 720;
+    const double skew = settings.iq_phase_degrees * two_pi / 720;
     return { sample(i_gain * std::cos(skew), q_gain * std::sin(skew)),
              sample(i_gain * std::sin(skew), q_gain * std::cos(skew)),
              sample(settings.dc_offset),
@@ -74,47 +78,47 @@ front_end::mixer mixer_of(const channel_settings& settings)
 
 } // namespace
 
-HWY_EXPORT(turn_and_mix);
+HWY_EXPORT(receive_lanes);
 
 void front_end::configure(const channel_settings& settings, double burst_phase)
 {
     using enum random_stream::purpose;
-    d_phase = as_phase(settings.phase / turn + burst_phase);
-    d_frequency = as_phase(settings.frequency_offset / settings.samples_per_symbol);
+    d_phase = as_phase(settings.phase / two_pi + burst_phase);
+    d_phase_increment = as_phase(settings.frequency_offset / settings.samples_per_symbol);
     // A line of width w makes the phase walk with a variance of 2πw rad² in unit time. The
     // steps are the real parts of unit Gaussians, whose variance is 1/2.
-    d_wander = std::sqrt(2 * turn * settings.phase_noise / settings.samples_per_symbol) / turn;
+    d_phase_jitter = std::sqrt(2 * two_pi * settings.phase_noise / settings.samples_per_symbol) / two_pi;
     d_phase_noise = { settings.seed, phase_noise, settings.noise_seed };
     d_noise_amplitude = std::sqrt(settings.symbol_energy * std::pow(10, -settings.esn0 / 10));
     d_noise = { settings.seed, noise, settings.noise_seed };
-    d_mixer = mixer_of(settings);
+    d_iq = iq_stage_of(settings);
 }
 
 void front_end::advance_carrier(std::size_t count)
 {
     const std::uint32_t first = d_phase + d_carrier;
-    const std::uint32_t frequency = d_frequency;
+    const std::uint32_t increment = d_phase_increment;
     for (std::uint32_t i = 0; i < count; ++i) {
-        d_phases[i] = first + i * frequency;
+        d_phases[i] = first + i * increment;
     }
-    std::uint32_t wandered = 0;
-    if (d_wander > 0) {
+    std::uint32_t phase_walk = 0;
+    if (d_phase_jitter > 0) {
         const planes steps = d_gaussians.begin();
         d_phase_noise.gaussian(d_received, count, steps);
         for (std::size_t i = 0; i < count; ++i) {
-            wandered += static_cast<std::int64_t>(steps.re[i] * d_wander * 0x1p32F);
-            d_phases[i] += wandered;
+            phase_walk += static_cast<std::int64_t>(steps.re[i] * d_phase_jitter * 0x1p32F);
+            d_phases[i] += phase_walk;
         }
     }
-    d_carrier += count * frequency + wandered;
+    d_carrier += count * increment + phase_walk;
 }
 
 samples_in front_end::receive(planes in, std::size_t count)
 {
-    const bool steady = d_frequency == 0 && d_wander == 0;
-    sample steady_turn = 1;
+    const bool steady = d_phase_increment == 0 && d_phase_jitter == 0;
+    sample steady_carrier = 1;
     if (steady) {
-        steady_turn = std::polar(1.0, (d_phase + d_carrier) * turn * 0x1p-32);
+        steady_carrier = std::polar(1.0, (d_phase + d_carrier) * two_pi * 0x1p-32);
     } else {
         advance_carrier(count);
     }
@@ -125,8 +129,8 @@ samples_in front_end::receive(planes in, std::size_t count)
     d_received += count;
     const samples_out out(d_out.data(), count);
     const std::uint32_t* phases = steady ? nullptr : d_phases.data();
-    HWY_DYNAMIC_DISPATCH(turn_and_mix)
-    (in, phases, steady_turn, noise, d_noise_amplitude, d_mixer, out);
+    HWY_DYNAMIC_DISPATCH(receive_lanes)
+    (in, phases, steady_carrier, noise, d_noise_amplitude, d_iq, out);
     return out;
 }
 

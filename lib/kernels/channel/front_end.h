@@ -11,15 +11,15 @@ namespace gr::precoding::kernels {
 class front_end
 {
 public:
-    /// I and Q out, from I and Q in, and then the ADC's steps in a unit (0 for no ADC).
-    struct mixer {
+    /// Gain, I/Q imbalance, DC offset and ADC: out = I from_i + Q from_q + offset, then rounded.
+    struct iq_stage {
         sample from_i;
         sample from_q;
         sample offset;
-        float steps;
+        float adc_steps; ///< between 0 and full scale, or 0 for no ADC
     };
 
-    /// The settings must be in range. `burst_phase` is in turns, on top of theirs.
+    /// The settings must be in range. `burst_phase` is in cycles, on top of theirs.
     void configure(const channel_settings& settings, double burst_phase);
 
     /// Take a piece and return the result, which is valid until the next call.
@@ -30,10 +30,11 @@ private:
 
     std::uint64_t d_received = 0;
 
-    std::uint32_t d_phase = 0;
-    std::uint32_t d_carrier = 0;
-    std::uint32_t d_frequency = 0;
-    float d_wander = 0;
+    // Phases are 32-bit fractions of a cycle, which wrap exactly.
+    std::uint32_t d_phase = 0;   ///< the setting's, with the burst's
+    std::uint32_t d_carrier = 0; ///< what the frequency offset and the phase noise have added
+    std::uint32_t d_phase_increment = 0;
+    float d_phase_jitter = 0; ///< scales a unit Gaussian to one step of the phase noise, in cycles
     random_stream d_phase_noise{ 0, random_stream::purpose::phase_noise };
     std::vector<std::uint32_t> d_phases =
         std::vector<std::uint32_t>(max_piece + plane_buffer::padding);
@@ -42,7 +43,7 @@ private:
     random_stream d_noise{ 0, random_stream::purpose::noise };
     plane_buffer d_gaussians{ max_piece };
 
-    mixer d_mixer{};
+    iq_stage d_iq{};
     std::vector<sample> d_out = std::vector<sample>(max_piece + plane_buffer::padding);
 };
 

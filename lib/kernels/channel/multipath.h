@@ -14,6 +14,13 @@ namespace gr::precoding::kernels {
 ///
 /// A model's diffuse part fades and its fixed part stays. If there is no diffuse part, each tap
 /// fades away from its given value, and keeps that mean power.
+///
+/// This is the multipath of the block, of channels.propagate() and of the simulated link. Two other
+/// places add echoes, and cannot use it:
+/// - the Monte Carlo simulator sends a batch of short blocks, each through still taps of its own,
+///   which is one product of FFTs in NumPy and needs no state;
+/// - the simulated HackRF stands in for hardware when the product is tested, so it shares no code
+///   with the product.
 class multipath
 {
 public:

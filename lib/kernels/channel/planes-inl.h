@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Vectors of samples in planes, and phases as 32-bit fractions of a turn, which wrap exactly.
+// Vectors of samples in planes, and phases as 32-bit fractions of a cycle, which wrap exactly.
 #if defined(PRECODING_PLANES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef PRECODING_PLANES_INL_H
 #undef PRECODING_PLANES_INL_H

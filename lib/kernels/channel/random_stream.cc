@@ -63,8 +63,8 @@ void box_muller(std::uint64_t key, std::uint64_t first, std::size_t count, plane
         const auto uniform =
             hn::MulAdd(signed_value(hn::ShiftRight<1>(a)), hn::Set(d, 0x1p-31F), fine);
         const auto magnitude = hn::Sqrt(hn::Abs(hn::Log(d, uniform)));
-        const auto turn = phasor(hn::Xor(b, spare));
-        store({ hn::Mul(magnitude, turn.re), hn::Mul(magnitude, turn.im) }, out + i);
+        const auto direction = phasor(hn::Xor(b, spare));
+        store({ hn::Mul(magnitude, direction.re), hn::Mul(magnitude, direction.im) }, out + i);
     }
 }
 

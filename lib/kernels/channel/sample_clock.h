@@ -7,10 +7,11 @@
 
 namespace gr::precoding::kernels {
 
-/// Samples a signal again, later and on a clock that drifts.
+/// Resamples a signal with a fractional delay, on a sample clock that drifts.
 ///
 /// Drift is a delay that grows. Each time it has grown or shrunk by a sample, one more or one
 /// fewer comes out. Up to 0.33 of the sample rate the interpolator's error is under -70 dB.
+/// dsp/rate_converter.h says why that resampler and this one differ.
 class sample_clock
 {
 public:

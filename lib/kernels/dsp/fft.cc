@@ -18,7 +18,7 @@ bool is_aligned(const sample* samples) { return fftwf_alignment_of(*for_fftw(sam
 
 } // namespace
 
-fft::fft(std::size_t size, direction way) : d_in(size), d_out(size)
+fft::fft(std::size_t size, direction transform) : d_in(size), d_out(size)
 {
     const std::lock_guard lock(fft_planner_lock());
     // GNU Radio starts FFTW's threads before its first plan. If a plan of ours came first, FFTW
@@ -28,7 +28,7 @@ fft::fft(std::size_t size, direction way) : d_in(size), d_out(size)
     d_plan.reset(fftwf_plan_dft_1d(static_cast<int>(size),
                                    for_fftw(d_in.data()),
                                    for_fftw(d_out.data()),
-                                   way == direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
+                                   transform == direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
                                    FFTW_ESTIMATE));
 }
 

@@ -26,7 +26,7 @@ class fft
 public:
     enum class direction { forward, inverse };
 
-    fft(std::size_t size, direction way);
+    fft(std::size_t size, direction transform);
 
     /// Transform size() samples. `in` and `out` must not overlap.
     void operator()(samples_in in, samples_out out);

@@ -14,29 +14,30 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
 
-void mix_lanes(samples_in in, sample offset, sample gain, double step, samples_out out)
+void mix_lanes(samples_in in, sample offset, sample gain, double phase_increment, samples_out out)
 {
-    // Rounding builds up in the lanes' phasors, so they are set afresh for every run.
+    // Each lane's phasor advances by one multiplication in single precision, whose rounding builds
+    // up. So after every `run` samples the phasors are set afresh from one in double precision.
     constexpr std::size_t run = 64 * lanes;
     const all_lanes d;
-    const std::complex<double> turn = std::polar(1.0, step);
-    std::array<sample, lanes> spread{};
-    std::complex<double> stride = 1;
-    for (sample& phasor : spread) {
-        phasor = sample(stride);
-        stride *= turn;
+    const std::complex<double> per_sample = std::polar(1.0, phase_increment);
+    std::array<sample, lanes> lane_phasors{};
+    std::complex<double> per_vector = 1;
+    for (sample& phasor : lane_phasors) {
+        phasor = sample(per_vector);
+        per_vector *= per_sample;
     }
-    const auto advance = broadcast(d, sample(stride));
+    const auto advance = broadcast(d, sample(per_vector));
     const auto shift = broadcast(d, offset);
     std::complex<double> start = gain;
     auto phasors = advance;
     std::size_t n = 0;
-    for (; n + lanes <= in.size(); n += lanes, start *= stride) {
-        phasors = n % run == 0 ? times(load(d, spread.data()), broadcast(d, sample(start)))
+    for (; n + lanes <= in.size(); n += lanes, start *= per_vector) {
+        phasors = n % run == 0 ? times(load(d, lane_phasors.data()), broadcast(d, sample(start)))
                                : times(phasors, advance);
         store(times(subtract(load(d, &in[n]), shift), phasors), &out[n]);
     }
-    for (; n < in.size(); ++n, start *= turn) {
+    for (; n < in.size(); ++n, start *= per_sample) {
         out[n] = (in[n] - offset) * sample(start);
     }
 }
@@ -98,9 +99,9 @@ HWY_EXPORT(copy_finite_lanes);
 HWY_EXPORT(sum_lanes);
 HWY_EXPORT(energy_lanes);
 
-void mix(samples_in in, sample offset, sample gain, double step, samples_out out)
+void mix(samples_in in, sample offset, sample gain, double phase_increment, samples_out out)
 {
-    HWY_DYNAMIC_DISPATCH(mix_lanes)(in, offset, gain, step, out);
+    HWY_DYNAMIC_DISPATCH(mix_lanes)(in, offset, gain, phase_increment, out);
 }
 
 void scale(samples_in in, sample gain, samples_out out)

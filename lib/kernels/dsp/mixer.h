@@ -5,8 +5,9 @@
 
 namespace gr::precoding::kernels {
 
-/// out[n] = (in[n] - offset) gain exp(j step n). `in` may be `out`.
-void mix(samples_in in, sample offset, sample gain, double step, samples_out out);
+/// Remove a DC offset, scale, and shift in frequency by `phase_increment` radians a sample:
+/// out[n] = (in[n] - offset) gain exp(j phase_increment n). `in` may be `out`.
+void mix(samples_in in, sample offset, sample gain, double phase_increment, samples_out out);
 
 /// out[n] = in[n] gain. `in` may be `out`.
 void scale(samples_in in, sample gain, samples_out out);

@@ -41,7 +41,7 @@ void recent_samples::read(std::int64_t position,
                           std::int64_t limit,
                           sample offset,
                           sample gain,
-                          double step,
+                          double phase_increment,
                           samples_out out) const
 {
     const auto count = static_cast<std::int64_t>(out.size());
@@ -50,8 +50,8 @@ void recent_samples::read(std::int64_t position,
     std::fill(out.begin(), out.begin() + from, sample{});
     std::fill(out.begin() + to, out.end(), sample{});
     if (from < to) {
-        gain *= sample(std::polar(1.0, step * static_cast<double>(from)));
-        mix(at(position + from, to - from), offset, gain, step, out.subspan(from));
+        gain *= sample(std::polar(1.0, phase_increment * static_cast<double>(from)));
+        mix(at(position + from, to - from), offset, gain, phase_increment, out.subspan(from));
     }
 }
 

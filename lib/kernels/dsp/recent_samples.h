@@ -29,7 +29,7 @@ public:
               std::int64_t limit,
               sample offset,
               sample gain,
-              double step,
+              double phase_increment,
               samples_out out) const;
 
 private:

@@ -46,8 +46,8 @@ HWY_INLINE items modulo(items z, float half_width)
     if (half_width == 0) {
         return z;
     }
-    const items turns = times_real(z, 0.5F / half_width);
-    return subtract(z, times_real({ hn::Round(turns.re), hn::Round(turns.im) }, 2 * half_width));
+    const items periods = times_real(z, 0.5F / half_width);
+    return subtract(z, times_real({ hn::Round(periods.re), hn::Round(periods.im) }, 2 * half_width));
 }
 
 /// Call `step(row, entry)` for each entry of U's column k below the diagonal.

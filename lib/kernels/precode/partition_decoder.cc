@@ -71,7 +71,7 @@ void dp_decoder::decode(samples_in received, samples_out out)
     const sample scale = d_inverse_gain / (4 * d_half_cell);
     std::array scales{ scale, scale };
     if (extra == 1) {
-        scales[d_last.eighths % 2] *= std::conj(eighth_turn);
+        scales[d_last.eighths % 2] *= std::conj(rotation_by_pi_4);
     }
     HWY_DYNAMIC_DISPATCH(measure_cells)(received, scales, out);
     if (d_encoding != phase_encoding::absolute) {
@@ -81,11 +81,12 @@ void dp_decoder::decode(samples_in received, samples_out out)
     }
 }
 
-/// A step is a quarter turn too long if this phase is, or if the last was that much too short.
-/// Both at once make a half turn, which changes both parts.
+/// The soft QPSK symbol for the phase difference from the last symbol. The difference is pi/2 too
+/// large if this phase is, or if the last was that much too small.
+/// Both errors at once make pi, which changes both parts.
 sample dp_decoder::step_from_last(sample soft, unsigned odd)
 {
-    // From an even phase a quarter turn ahead changes the real part, and from an odd one the other.
+    // From an even phase an error of +pi/2 flips the real part, and from an odd one the other.
     const unsigned phase = phase_of(std::signbit(soft.real()), std::signbit(soft.imag()));
     const std::array sizes{ std::abs(soft.real()), std::abs(soft.imag()) };
     const verdict now{ 2 * phase + odd, sizes[phase % 2], sizes[1 - phase % 2] };

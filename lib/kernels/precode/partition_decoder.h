@@ -31,7 +31,7 @@ public:
     static constexpr float noise_growth = 1.5F;
 
 private:
-    /// A phase in eighths of a turn, and how far it is from a quarter turn more or less.
+    /// A phase in multiples of pi/4, and its margins against one pi/2 ahead and one behind.
     struct verdict {
         unsigned eighths = 0;
         float ahead = std::numeric_limits<float>::max();

@@ -23,7 +23,7 @@ namespace gr::precoding::kernels {
 enum class phase_encoding {
     absolute,
     differential, ///< Each symbol's phase, less pi/4, is added to the last one.
-    pi_4_dqpsk,   ///< All of it is added, so every other symbol has the cells turned by pi/4.
+    pi_4_dqpsk,   ///< All of it is added, so every other symbol has the cells rotated by pi/4.
 };
 
 inline constexpr std::array<std::string_view, 3> phase_encoding_names{ "absolute",
@@ -39,13 +39,13 @@ inline constexpr double max_half_cell = 0.8;
 /// Return `half_cell`, or throw if it is out of that range.
 float checked_half_cell(double half_cell);
 
-inline constexpr sample eighth_turn{ std::numbers::sqrt2_v<float> / 2,
+inline constexpr sample rotation_by_pi_4{ std::numbers::sqrt2_v<float> / 2,
                                      std::numbers::sqrt2_v<float> / 2 };
 
 /// The number of the phase whose parts have these signs.
 constexpr unsigned phase_of(bool left, bool below) { return (below ? 3U : 0U) ^ (left ? 1U : 0U); }
 
-/// What differential encoding adds to a phase beyond the data, in eighths of a turn.
+/// What differential encoding adds to a phase beyond the data, in multiples of pi/4.
 constexpr unsigned extra_eighths(phase_encoding encoding)
 {
     return encoding == phase_encoding::pi_4_dqpsk ? 1 : 0;

@@ -81,9 +81,9 @@ HWY_INLINE point best_point(point echoes, float half_cell)
         aim(hn::Sub(constant(6 * half_cell), sum), hn::Sub(constant(-2 * half_cell), difference));
     const auto better =
         hn::RebindMask(one_lane{}, hn::Lt(bits_of(second.miss), bits_of(first.miss)));
-    const auto pick = [&](number towards, number away, number way) HWY_ATTR {
+    const auto pick = [&](number towards, number away, number sign) HWY_ATTR {
         return hn::IfThenElse(
-            better, hn::CopySignToAbs(away, hn::Neg(way)), hn::CopySignToAbs(towards, way));
+            better, hn::CopySignToAbs(away, hn::Neg(sign)), hn::CopySignToAbs(towards, sign));
     };
     return { pick(first.sent.re, second.sent.re, dx), pick(first.sent.im, second.sent.im, dy) };
 }
@@ -143,7 +143,7 @@ void precode_partitioned(state& s, samples_in symbols, samples_out out)
     const float half_cell = s.half_cell;
     const unsigned kept = s.encoding == phase_encoding::absolute ? 0 : ~0U;
     const unsigned extra = extra_eighths(s.encoding);
-    const point turn = broadcast(d, s.turn);
+    const point derotation = broadcast(d, s.derotation);
     const point first_echo = broadcast(d, { s.taps_re.back(), s.taps_im.back() });
     unsigned eighths = s.eighths;
     point sent = broadcast(d, { s.sent_re[s.next - 1], s.sent_im[s.next - 1] });
@@ -154,18 +154,18 @@ void precode_partitioned(state& s, samples_in symbols, samples_out out)
         point older = older_echoes(s, now);
         point newest_tap = first_echo;
         if (eighths % 2 == 1) {
-            older = times(older, broadcast(d, std::conj(eighth_turn)));
-            newest_tap = times(newest_tap, broadcast(d, std::conj(eighth_turn)));
+            older = times(older, broadcast(d, std::conj(rotation_by_pi_4)));
+            newest_tap = times(newest_tap, broadcast(d, std::conj(rotation_by_pi_4)));
         }
         older = subtract(older, centre_of(eighths / 2, half_cell));
         sent = best_point(times_plus(newest_tap, sent, older), half_cell);
         if (eighths % 2 == 1) {
-            sent = times(sent, broadcast(d, eighth_turn));
+            sent = times(sent, broadcast(d, rotation_by_pi_4));
         }
         s.sent_re[now] = hn::GetLane(sent.re);
         s.sent_im[now] = hn::GetLane(sent.im);
-        const point turned = times(sent, turn);
-        out[k] = { hn::GetLane(turned.re), hn::GetLane(turned.im) };
+        const point rotated = times(sent, derotation);
+        out[k] = { hn::GetLane(rotated.re), hn::GetLane(rotated.im) };
     }
     s.eighths = eighths;
     s.next += symbols.size();
@@ -214,14 +214,14 @@ void dp_precoder::set_channel(samples_in channel_taps)
         s.taps_im[state::memory - delay] = tap.imag();
     }
     // What is on the air stays as it was sent.
-    const sample turn(std::conj(first) / std::abs(first));
-    const sample change = s.turn * std::conj(turn);
-    for (std::size_t i = s.next - state::memory; turn != s.turn && i < s.next; ++i) {
+    const sample derotation(std::conj(first) / std::abs(first));
+    const sample change = s.derotation * std::conj(derotation);
+    for (std::size_t i = s.next - state::memory; derotation != s.derotation && i < s.next; ++i) {
         const sample sent = sample(s.sent_re[i], s.sent_im[i]) * change;
         s.sent_re[i] = sent.real();
         s.sent_im[i] = sent.imag();
     }
-    s.turn = turn;
+    s.derotation = derotation;
 }
 
 void dp_precoder::restart()
@@ -251,7 +251,7 @@ void dp_precoder::send_known(samples_in symbols, samples_out out)
         make_room(1);
         d_state.sent_re[d_state.next] = symbols[k].real();
         d_state.sent_im[d_state.next++] = symbols[k].imag();
-        out[k] = symbols[k] * d_state.turn;
+        out[k] = symbols[k] * d_state.derotation;
     }
 }
 

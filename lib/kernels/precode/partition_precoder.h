@@ -18,14 +18,14 @@ public:
     /// Null, or why there is no precoding for these taps.
     static const char* fault(samples_in channel_taps);
 
-    /// Take taps in which fault() finds none. The output is turned back by the first tap's phase,
+    /// Take taps in which fault() finds none. The output is derotated by the first tap's phase,
     /// so the receiver sees that path real and positive.
     void set_channel(samples_in channel_taps);
 
     /// Forget what was sent, and the phase that differential encoding had reached.
     void restart();
 
-    /// Send known symbols as they are, but for that turn. Differential encoding starts anew.
+    /// Send known symbols as they are, but for that derotation. Differential encoding starts anew.
     void send_known(samples_in symbols, samples_out out);
 
     /// Precode QPSK symbols, of which only the quadrant counts.
@@ -40,14 +40,14 @@ public:
         float half_cell;
         phase_encoding encoding;
         unsigned eighths = 0;
-        sample turn = 1;
+        sample derotation = 1;
         std::size_t order = 0;
 
         /// The echoes' taps over the first path's, longest delay first, ending at delay 1.
         std::array<float, memory> taps_re{};
         std::array<float, memory> taps_im{};
 
-        /// What was sent, before the turn. The next symbol goes at `next`.
+        /// What was sent, before the derotation. The next symbol goes at `next`.
         std::array<float, memory + tile> sent_re{};
         std::array<float, memory + tile> sent_im{};
         std::size_t next = memory;

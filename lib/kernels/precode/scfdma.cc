@@ -15,12 +15,12 @@ namespace {
 /// exp(±jπt/N) over one symbol, or nothing if the layout has no half shift.
 sample_buffer half_subcarrier(const subcarrier_layout& layout, double sign)
 {
-    sample_buffer turn(layout.half_shift ? layout.fft_size : 0);
-    for (std::size_t t = 0; t < turn.size(); ++t) {
+    sample_buffer phasors(layout.half_shift ? layout.fft_size : 0);
+    for (std::size_t t = 0; t < phasors.size(); ++t) {
         const double share = static_cast<double>(t) / layout.fft_size;
-        turn[t] = sample(std::polar(1.0, sign * std::numbers::pi * share));
+        phasors[t] = sample(std::polar(1.0, sign * std::numbers::pi * share));
     }
-    return turn;
+    return phasors;
 }
 
 /// Store the weights with the factor that makes FFTW's two transforms unitary.
@@ -32,7 +32,7 @@ void normalise(const subcarrier_layout& layout, samples_in weights, samples_out 
     }
 }
 
-/// Copy part of a symbol to one FFT length away. With the half shift, every subcarrier turns
+/// Copy part of a symbol to one FFT length away. With the half shift, every subcarrier makes
 /// an odd number of half cycles in that time.
 void copy_cyclically(const subcarrier_layout& layout, samples_in from, sample* to)
 {

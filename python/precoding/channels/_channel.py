@@ -64,7 +64,7 @@ class Channel:
         taps = self.fixed[np.arange(first, first + count) % self.snapshots]
         if not self.random:
             return taps
-        unit = _kernels.tap_gaussians(_as_word(seed), first * self.length, taps.size)
+        unit = _kernels.tap_gaussians(_integer_seed(seed), first * self.length, taps.size)
         return taps + np.sqrt(self.diffuse.astype(np.float32)) * unit.reshape(taps.shape)
 
     def at_rate(self, symbol_rate: float) -> Channel:
@@ -72,7 +72,7 @@ class Channel:
         return from_paths(self.name, *self._paths, symbol_rate) if self._paths else self
 
 
-def _as_word(seed: int | Sequence[int] | np.random.Generator) -> int:
+def _integer_seed(seed: int | Sequence[int] | np.random.Generator) -> int:
     if isinstance(seed, int | np.integer):
         return in_range("seed", int(seed), 0, (1 << 64) - 1)
     return int(np.random.default_rng(seed).integers(1 << 63))
