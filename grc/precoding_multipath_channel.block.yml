@@ -55,6 +55,41 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: true_delays
+  label: Paths at True Delays
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if true_delays else 'part' }
+- id: interferers
+  label: Interferers
+  dtype: raw
+  default: '[]'
+  category: Interference
+  hide: ${ 'none' if interferers else 'part' }
+- id: pulse_duty
+  label: Pulse Duty Cycle
+  dtype: real
+  default: '0'
+  category: Interference
+  hide: ${ 'none' if pulse_duty else 'part' }
+- id: pulse_db
+  label: Pulse Level (dB)
+  dtype: real
+  default: '15'
+  category: Interference
+  hide: part
+- id: pulse_length
+  label: Pulse Length (symbols)
+  dtype: real
+  default: '25'
+  category: Interference
+  hide: part
+- id: wall_clock
+  label: Fade on the Wall Clock
+  dtype: bool
+  default: 'False'
+  category: Bursts
+  hide: part
 - id: channel_index
   label: Channel index
   dtype: int
@@ -186,6 +221,10 @@ asserts:
 - ${ adc_bits == 0 or 2 <= adc_bits <= 24 }
 - ${ 0 <= drop_rate <= 0.5 }
 - ${ 1 <= drop_length <= 1e9 }
+- ${ len(interferers) <= 8 and all(len(one) == 3 for one in interferers) }
+- ${ 0 <= pulse_duty <= 1 }
+- ${ abs(pulse_db) <= 100 }
+- ${ 1 <= pulse_length <= 1e9 }
 
 templates:
   imports: from gnuradio import precoding
@@ -217,7 +256,13 @@ templates:
         dc_offset=${dc_offset},
         adc_bits=${adc_bits},
         drop_rate=${drop_rate},
-        drop_length=${drop_length})
+        drop_length=${drop_length},
+        true_delays=${true_delays},
+        wall_clock_rate=${symbol_rate} if ${wall_clock} else 0,
+        interferers=${interferers},
+        pulse_duty=${pulse_duty},
+        pulse_db=${pulse_db},
+        pulse_length=${pulse_length})
   callbacks:
   - set_channel(${channel}, ${symbol_rate})
   - set_esn0(${esn0})
@@ -243,6 +288,11 @@ templates:
   - set_adc_bits(${adc_bits})
   - set_drop_rate(${drop_rate})
   - set_drop_length(${drop_length})
+  - set_wall_clock_rate(${symbol_rate} if ${wall_clock} else 0)
+  - set_interferers(${interferers})
+  - set_pulse_duty(${pulse_duty})
+  - set_pulse_db(${pulse_db})
+  - set_pulse_length(${pulse_length})
 
 documentation: |-
   A seeded multipath channel with calibrated noise and the faults of real radios.
@@ -250,6 +300,10 @@ documentation: |-
   Channel is a list of taps, or in quotes a file of taps or a model: 'awgn', 'uniform:L', 'exp:L:T', 'tu6', 'epa', 'eva', 'etu', 'rician2:K' or 'proakis-a' (b, c). Models and files have unit mean energy. Taps are one symbol apart. Channel index picks a model's draw or a file's row.
 
   The noise's variance in each sample is the symbol energy (the sum of |sample|^2 over a symbol) over Es/N0. float('inf') gives no noise.
+
+  Interferers is a list of up to 8 of (level, frequency, bandwidth), as in [(-10, 0.2, 0.02)]. The level is in dB over the signal, the other two are over the symbol rate, and a bandwidth of 0 is a tone. Pulses are white noise, at random times, for a share of the time that is their duty cycle. All of these, and the Doppler, can follow sliders.
+
+  Paths at True Delays leaves a model's paths between the symbols, and adds 7 samples of latency. Fade on the Wall Clock lets the fading go on while no burst is passing, at the symbol rate; a run then cannot be repeated exactly.
 
   Tags stay on their samples. tx_sob starts a burst, symbol_energy and channel_index change those settings, and burst_time (symbols) sets the clock of the fading.
 

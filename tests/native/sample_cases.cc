@@ -15,7 +15,8 @@ namespace {
 const test_case channel_case("channel", [](trial& t) {
     const auto samples = t.noise(5003);
     std::vector<sample> received(samples.size() + 100);
-    channel impaired({ { t.echoes(15) }, std::vector(16, 0.01F) },
+    const std::vector<gr::precoding::channel_path> paths{ { 0, 1, 0.01F }, { 3.3, 0, 0.2F } };
+    channel impaired({ { t.echoes(15) }, std::vector(16, 0.01F), paths },
                      { .samples_per_symbol = 2,
                        .bursts_per_channel = 1,
                        .random_phase = true,
@@ -30,7 +31,10 @@ const test_case channel_case("channel", [](trial& t) {
                        .dc_offset = 0.1,
                        .adc_bits = 16,
                        .drop_rate = 1e-3,
-                       .drop_length = 7 });
+                       .drop_length = 7,
+                       .true_delays = true,
+                       .interferers = { { { -3, 0.2, 0.03 }, { 0, -0.7, 0 } } },
+                       .pulse_duty = 0.05 });
     for (int burst = 0; burst < 2; ++burst) {
         t.run([&] {
             impaired.start_burst();

@@ -11,10 +11,10 @@ namespace gr::precoding {
 
 /// A seeded multipath channel with calibrated noise and the faults of real radios.
 ///
-/// The signal meets the amplifier, the taps, the delay and clock drift, the carrier, the noise,
-/// the gain, IQ imbalance, DC offset, the ADC and dropped samples, in that order. Each sample in
-/// gives one out at once, unless drift or a drop adds or removes it. When the input ends, the
-/// last echoes follow.
+/// The signal meets the amplifier, the taps, the delay and clock drift, the carrier, the noise
+/// with the interferers and pulses, the gain, IQ imbalance, DC offset, the ADC and dropped samples,
+/// in that order. Each sample in gives one out at once, unless drift or a drop adds or removes it.
+/// When the input ends, the last echoes follow.
 ///
 /// Tags stay on their samples, or move to the next if theirs is lost. These also act:
 /// - `tx_sob` starts a burst;
@@ -30,16 +30,18 @@ public:
 
     virtual channel_settings settings() const = 0;
 
-    /// Change settings from any thread. `samples_per_symbol` and `tap_spacing` cannot change.
+    /// Change settings from any thread. `samples_per_symbol`, `tap_spacing` and `true_delays`
+    /// cannot change.
     virtual void configure(const std::function<void(channel_settings&)>& change) = 0;
 
     /// Replace the taps from any thread. Echoes still on their way are lost.
     virtual void set_channel(const channel_taps& channel) = 0;
 
-    /// The taps at this moment.
+    /// The taps at this moment. Paths at their true delays give one for each sample.
     virtual std::vector<gr_complex> taps() const = 0;
 
-    /// The block's own delay in samples: 0, or 8 once it has had to interpolate.
+    /// The block's own delay in samples: 8 once it has had to interpolate a delay or a drift,
+    /// and 7 more for paths at their true delays.
     virtual int latency() const = 0;
 };
 

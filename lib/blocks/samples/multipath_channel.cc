@@ -8,10 +8,18 @@
 #include <gnuradio/precoding/multipath_channel.h>
 
 #include <algorithm>
+#include <chrono>
 #include <mutex>
 
 namespace gr::precoding {
 namespace {
+
+/// All blocks count from one instant, so that the two directions of a link fade together.
+double wall_clock_seconds()
+{
+    static const auto epoch = std::chrono::steady_clock::now();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - epoch).count();
+}
 
 class multipath_channel_impl : public multipath_channel, public resumable_block
 {
@@ -126,9 +134,13 @@ private:
                 d_logger->warn("ignored a {} tag: {}", pmt::write_string(tag.key), error.what());
             }
         }
-        if (starts_burst) {
-            d_channel.start_burst();
+        if (!starts_burst) {
+            return;
         }
+        if (const double rate = d_channel.settings().wall_clock_rate; rate > 0) {
+            d_channel.wait_until(rate * wall_clock_seconds());
+        }
+        d_channel.start_burst();
     }
 
     void obey(const tag_t& tag)

@@ -34,6 +34,15 @@ const channel_settings& checked(const channel_settings& s)
     }
     check_range("drop_rate", s.drop_rate, 0, 0.5);
     check_range("drop_length", s.drop_length, 1, 1e9);
+    check_range("wall_clock_rate", s.wall_clock_rate, 0, 1e12);
+    for (const interferer& one : s.interferers) {
+        check_range("an interferer's level", one.level_db, -channel_settings::infinity, 100);
+        check_range("an interferer's frequency", one.frequency, -nyquist, nyquist);
+        check_range("an interferer's bandwidth", one.bandwidth, 0, 1);
+    }
+    check_range("pulse_duty", s.pulse_duty, 0, 1);
+    check_range("pulse_db", s.pulse_db, -100, 100);
+    check_range("pulse_length", s.pulse_length, 1, 1e9);
     return s;
 }
 
@@ -60,7 +69,7 @@ std::size_t segment_length(double cycles_per_sample, double drift_per_sample)
 channel::channel(channel_taps taps, const channel_settings& settings)
     : d_settings(checked(settings)),
       d_amplifier(settings.saturation, settings.smoothness),
-      d_multipath(std::move(taps), spacing_of(settings)),
+      d_multipath(std::move(taps), spacing_of(settings), settings.true_delays),
       d_clock((longest_delay + 1) * settings.samples_per_symbol)
 {
     plan_drop();
@@ -70,8 +79,10 @@ channel::channel(channel_taps taps, const channel_settings& settings)
 void channel::configure(const channel_settings& settings)
 {
     if (checked(settings).samples_per_symbol != d_settings.samples_per_symbol ||
-        settings.tap_spacing != d_settings.tap_spacing) {
-        throw std::invalid_argument("samples_per_symbol and tap_spacing are set at construction");
+        settings.tap_spacing != d_settings.tap_spacing ||
+        settings.true_delays != d_settings.true_delays) {
+        throw std::invalid_argument(
+            "samples_per_symbol, tap_spacing and true_delays are set at construction");
     }
     d_amplifier = { settings.saturation, settings.smoothness };
     const channel_settings old = std::exchange(d_settings, settings);
@@ -79,11 +90,14 @@ void channel::configure(const channel_settings& settings)
         plan_drop();
     }
     apply_settings();
+    if (old.doppler != settings.doppler) {
+        d_doppler_set_at = { d_time, d_cycles };
+    }
 }
 
 void channel::set_taps(channel_taps taps)
 {
-    d_multipath = { std::move(taps), spacing_of(d_settings) };
+    d_multipath = { std::move(taps), spacing_of(d_settings), d_settings.true_delays };
     apply_settings();
 }
 
@@ -108,9 +122,22 @@ void channel::select(std::uint64_t channel_index)
 void channel::set_time(double time)
 {
     check_range("burst_time", time, -1e15, 1e15);
+    jump_to(time);
+}
+
+void channel::jump_to(double time)
+{
     start_segment();
-    d_cycles = time * d_settings.doppler;
+    d_time = time;
+    d_cycles = d_doppler_set_at.cycles + (time - d_doppler_set_at.time) * d_settings.doppler;
     start_segment();
+}
+
+void channel::wait_until(double time)
+{
+    if (time > d_time + static_cast<double>(d_position) / d_settings.samples_per_symbol) {
+        jump_to(time);
+    }
 }
 
 void channel::apply_settings()
@@ -132,6 +159,7 @@ void channel::apply_settings()
 void channel::start_segment()
 {
     const auto taken = static_cast<double>(std::exchange(d_position, 0));
+    d_time += taken / d_settings.samples_per_symbol;
     d_cycles += taken * d_cycles_per_sample;
     d_drift += taken * d_drift_per_sample;
     d_cycles_per_sample = d_settings.doppler / d_settings.samples_per_symbol;

@@ -30,6 +30,8 @@ public:
     void select(std::uint64_t channel_index);
     /// Set the clock of the fading, in symbols.
     void set_time(double time);
+    /// The same, but never backwards.
+    void wait_until(double time);
 
     /// Go on until `in` is used up or `out` is full.
     progress process(samples_in in, samples_out out);
@@ -39,9 +41,10 @@ public:
     std::size_t flush(samples_out out);
 
     std::vector<sample> taps() const { return d_multipath.taps(); }
-    std::size_t latency() const { return d_clock.latency(); }
+    std::size_t latency() const { return d_multipath.latency() + d_clock.latency(); }
 
 private:
+    void jump_to(double time);
     void apply_settings();
     void start_segment();
     progress advance(samples_in in, samples_out out);
@@ -62,8 +65,15 @@ private:
     double d_cycles_per_sample = 0;
     double d_drift_per_sample = 0;
     double d_cycles = 0; ///< of the largest Doppler shift, at the start of the segment
-    double d_drift = 0; ///< the delay that the clock has gained by then, in samples
+    double d_drift = 0;  ///< the delay that the clock has gained by then, in samples
     double d_delay = 0;
+
+    // The fading's cycles are counted from the last change of Doppler, so that it makes no jump.
+    double d_time = 0; ///< in symbols, at the start of the segment
+    struct {
+        double time = 0;
+        double cycles = 0;
+    } d_doppler_set_at;
 
     std::uint64_t d_bursts = 0;
     int d_bursts_on_channel = 0;

@@ -20,12 +20,12 @@ namespace gr::precoding::kernels::HWY_NAMESPACE {
 /// This does not call mix(), which takes one phase increment for a whole call: phase noise gives
 /// every sample an increment of its own.
 void receive_lanes(planes in,
-                  const std::uint32_t* phases,
-                  sample steady_carrier,
-                  planes noise,
-                  float noise_amplitude,
-                  const front_end::iq_stage& iq,
-                  samples_out out)
+                   const std::uint32_t* phases,
+                   sample steady_carrier,
+                   planes noise,
+                   float noise_amplitude,
+                   const front_end::iq_stage& iq,
+                   samples_out out)
 {
     const all_lanes d;
     const auto steady = broadcast(d, steady_carrier);
@@ -58,11 +58,6 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 
-std::uint32_t as_phase(double cycles)
-{
-    return static_cast<std::uint32_t>(std::llround(cycles * 0x1p32));
-}
-
 /// The imbalance is shared between I and Q, and leaves the power of a circular signal as it was.
 front_end::iq_stage iq_stage_of(const channel_settings& settings)
 {
@@ -87,10 +82,12 @@ void front_end::configure(const channel_settings& settings, double burst_phase)
     d_phase_increment = as_phase(settings.frequency_offset / settings.samples_per_symbol);
     // A line of width w makes the phase walk with a variance of 2πw rad² in unit time. The
     // steps are the real parts of unit Gaussians, whose variance is 1/2.
-    d_phase_jitter = std::sqrt(2 * two_pi * settings.phase_noise / settings.samples_per_symbol) / two_pi;
+    d_phase_jitter =
+        std::sqrt(2 * two_pi * settings.phase_noise / settings.samples_per_symbol) / two_pi;
     d_phase_noise = { settings.seed, phase_noise, settings.noise_seed };
     d_noise_amplitude = std::sqrt(settings.symbol_energy * std::pow(10, -settings.esn0 / 10));
     d_noise = { settings.seed, noise, settings.noise_seed };
+    d_interference.configure(settings);
     d_iq = iq_stage_of(settings);
 }
 
@@ -126,11 +123,20 @@ samples_in front_end::receive(planes in, std::size_t count)
     if (d_noise_amplitude > 0) {
         d_noise.gaussian(d_received, count, noise);
     }
+    float noise_amplitude = d_noise_amplitude;
+    if (d_interference.active()) {
+        for (std::size_t i = 0; i < count; ++i) {
+            noise.re[i] *= noise_amplitude;
+            noise.im[i] *= noise_amplitude;
+        }
+        noise_amplitude = 1;
+        d_interference.add(count, noise);
+    }
     d_received += count;
     const samples_out out(d_out.data(), count);
     const std::uint32_t* phases = steady ? nullptr : d_phases.data();
     HWY_DYNAMIC_DISPATCH(receive_lanes)
-    (in, phases, steady_carrier, noise, d_noise_amplitude, d_iq, out);
+    (in, phases, steady_carrier, noise, noise_amplitude, d_iq, out);
     return out;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/channel/random_stream.h"
+#include "kernels/channel/interference.h"
 
 #include <gnuradio/precoding/channel_settings.h>
 
@@ -43,6 +43,7 @@ private:
     random_stream d_noise{ 0, random_stream::purpose::noise };
     plane_buffer d_gaussians{ max_piece };
 
+    simulated_interference d_interference;
     iq_stage d_iq{};
     std::vector<sample> d_out = std::vector<sample>(max_piece + plane_buffer::padding);
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/channel/fading.h"
+#include "kernels/channel/fractional_delay.h"
 
 #include <gnuradio/precoding/channel_settings.h>
 
@@ -24,8 +25,9 @@ namespace gr::precoding::kernels {
 class multipath
 {
 public:
-    /// The taps are `spacing` samples apart.
-    multipath(channel_taps taps, std::size_t spacing);
+    /// The taps are `spacing` samples apart. With `true_delays` the channel's paths, if it has any,
+    /// take their place. Each then fades alone, and is interpolated onto the samples around it.
+    multipath(channel_taps taps, std::size_t spacing, bool true_delays);
 
     /// Take this draw of the channel from the next move() on.
     void select(std::uint64_t seed, std::uint64_t index);
@@ -41,17 +43,28 @@ public:
     std::vector<sample> taps() const;
 
     /// How many samples the last echo is late.
-    std::size_t memory() const { return (length() - 1) * d_spacing; }
+    std::size_t memory() const { return d_memory; }
+
+    std::size_t latency() const { return d_model.paths.empty() ? 0 : delay_filter_latency; }
 
 private:
     using draw_name = std::pair<std::uint64_t, std::uint64_t>;
 
+    /// The filter's taps from `first` on, which carry one path at its true delay.
+    struct placement {
+        std::size_t first;
+        delay_filter weights;
+    };
+
+    void gains_at(double cycles, samples_out gains);
     std::size_t length() const { return d_model.fixed.front().size(); }
     void taps_at(double cycles, samples_out taps);
 
     channel_taps d_model;
-    std::size_t d_spacing;
-    std::vector<std::size_t> d_paths; // the taps that are ever not zero
+    std::vector<std::size_t> d_paths;    // the model's columns that are ever not zero
+    std::vector<std::size_t> d_delays;   // of the filter's taps, in samples
+    std::vector<placement> d_placements; // empty unless the paths are at their true delays
+    std::size_t d_memory;
     bool d_random;
     delay_line d_line;
 
@@ -63,6 +76,7 @@ private:
     draw_name d_fading_wanted;
     std::optional<draw_name> d_fading_drawn;
 
+    std::vector<sample> d_gains;
     std::vector<sample> d_taps;
     std::vector<sample> d_slopes;
     std::vector<sample> d_target;

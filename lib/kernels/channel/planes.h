@@ -4,13 +4,21 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace gr::precoding::kernels {
 
 /// The most samples that the channel takes through its stages at a time.
 inline constexpr std::size_t max_piece = 1024;
+
+/// A phase as a 32-bit fraction of a cycle, which wraps exactly.
+inline std::uint32_t as_phase(double cycles)
+{
+    return static_cast<std::uint32_t>(std::llround(cycles * 0x1p32));
+}
 
 /// Samples from some point on. A whole vector may be read or written past the last.
 struct planes {

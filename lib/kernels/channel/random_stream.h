@@ -12,7 +12,17 @@ class random_stream
 {
 public:
     /// Streams of one seed for different purposes are independent.
-    enum class purpose { taps, fading, noise, phase_noise, bursts, drops };
+    enum class purpose {
+        taps,
+        fading,
+        noise,
+        phase_noise,
+        bursts,
+        drops,
+        interferers,
+        pulse_times,
+        pulse_noise
+    };
 
     random_stream(std::uint64_t seed, purpose use, std::uint64_t variant = 0);
 

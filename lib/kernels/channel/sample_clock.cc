@@ -32,31 +32,14 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::precoding::kernels {
-namespace {
-
-/// A sinc under the exponential of a semicircle, a window as good as Kaiser's.
-float windowed_sinc(double time, double half_length)
-{
-    constexpr double beta = 8.5;
-    const double edge = time / half_length;
-    const double angle = std::numbers::pi * time;
-    const double window = std::exp(beta * (std::sqrt(1 - edge * edge) - 1));
-    return static_cast<float>(time == 0 ? 1 : window * std::sin(angle) / angle);
-}
-
-} // namespace
 
 HWY_EXPORT(convolve_real);
 
 sample_clock::sample_clock(std::size_t longest_delay)
     : d_bank(phases + 1), d_line(longest_delay + filter_length + 2)
 {
-    constexpr double half = filter_length / 2.0;
     for (std::size_t phase = 0; phase <= phases; ++phase) {
-        const double centre = half - 1 + static_cast<double>(phase) / phases;
-        for (std::size_t k = 0; k < filter_length; ++k) {
-            d_bank[phase][k] = windowed_sinc(static_cast<double>(k) - centre, half);
-        }
+        d_bank[phase] = fractional_delay(static_cast<double>(phase) / phases);
     }
 }
 

@@ -1,21 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/channel/fractional_delay.h"
 #include "kernels/channel/planes.h"
-
-#include <array>
 
 namespace gr::precoding::kernels {
 
 /// Resamples a signal with a fractional delay, on a sample clock that drifts.
 ///
 /// Drift is a delay that grows. Each time it has grown or shrunk by a sample, one more or one
-/// fewer comes out. Up to 0.33 of the sample rate the interpolator's error is under -70 dB.
-/// dsp/rate_converter.h says why that resampler and this one differ.
+/// fewer comes out. dsp/rate_converter.h says why that resampler and this one differ.
 class sample_clock
 {
 public:
-    static constexpr std::size_t filter_length = 16;
+    static constexpr std::size_t filter_length = delay_filter{}.size();
 
     struct piece {
         planes samples;
@@ -46,10 +44,9 @@ public:
 
 private:
     static constexpr std::size_t phases = 128;
-    using filter = std::array<float, filter_length>;
 
-    std::vector<filter> d_bank;
-    filter d_filter{};
+    std::vector<delay_filter> d_bank;
+    delay_filter d_filter{};
     bool d_interpolates = false;
     std::size_t d_whole_delay = 0;
     double d_slipped = 0;

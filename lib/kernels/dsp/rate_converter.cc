@@ -27,7 +27,8 @@ constexpr double half_bandwidth = (1 + roll_off) / 2; // over the symbol rate
 constexpr double max_samples_per_symbol = 10000;
 constexpr std::size_t batch = 8192;
 
-double checked_ratio(rate_converter::direction conversion, double symbols, double samples, double offset)
+double
+checked_ratio(rate_converter::direction conversion, double symbols, double samples, double offset)
 {
     check_range("symbol_rate", symbols, 1e-3, 1e12);
     check_range("sample_rate", samples, 2 * symbols, max_samples_per_symbol * symbols);
@@ -151,7 +152,8 @@ bool rate_converter::has_output() const
 std::size_t rate_converter::pull(samples_out out)
 {
     std::size_t count = 0;
-    for (; count < out.size() && has_output(); ++count, ++d_pulled, d_position += d_inputs_per_output) {
+    for (; count < out.size() && has_output();
+         ++count, ++d_pulled, d_position += d_inputs_per_output) {
         const std::size_t phase = ((d_position & 0xffffffffU) * d_phases + (1U << 31)) >> 32;
         // Always the unaligned form, so that rounding does not depend on where a sample lies.
         volk_32fc_32f_dot_prod_32fc_u(

@@ -47,7 +47,8 @@ HWY_INLINE items modulo(items z, float half_width)
         return z;
     }
     const items periods = times_real(z, 0.5F / half_width);
-    return subtract(z, times_real({ hn::Round(periods.re), hn::Round(periods.im) }, 2 * half_width));
+    return subtract(z,
+                    times_real({ hn::Round(periods.re), hn::Round(periods.im) }, 2 * half_width));
 }
 
 /// Call `step(row, entry)` for each entry of U's column k below the diagonal.

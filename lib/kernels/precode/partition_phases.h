@@ -40,7 +40,7 @@ inline constexpr double max_half_cell = 0.8;
 float checked_half_cell(double half_cell);
 
 inline constexpr sample rotation_by_pi_4{ std::numbers::sqrt2_v<float> / 2,
-                                     std::numbers::sqrt2_v<float> / 2 };
+                                          std::numbers::sqrt2_v<float> / 2 };
 
 /// The number of the phase whose parts have these signs.
 constexpr unsigned phase_of(bool left, bool below) { return (below ? 3U : 0U) ^ (left ? 1U : 0U); }

@@ -37,6 +37,32 @@ void for_each_channel_setting(Visit visit)
     visit("adc_bits", &s::adc_bits);
     visit("drop_rate", &s::drop_rate);
     visit("drop_length", &s::drop_length);
+    visit("true_delays", &s::true_delays);
+    visit("wall_clock_rate", &s::wall_clock_rate);
+    visit("interferers", &s::interferers);
+    visit("pulse_duty", &s::pulse_duty);
+    visit("pulse_db", &s::pulse_db);
+    visit("pulse_length", &s::pulse_length);
+}
+
+using interferer_slots = decltype(gr::precoding::channel_settings::interferers);
+
+template <class T>
+T channel_setting_to_python(T value)
+{
+    return value;
+}
+
+/// List (level_db, frequency, bandwidth) for each interferer that is not silent.
+inline py::list channel_setting_to_python(const interferer_slots& interferers)
+{
+    py::list listed;
+    for (const auto& [level_db, frequency, bandwidth] : interferers) {
+        if (std::isfinite(level_db)) {
+            listed.append(py::make_tuple(level_db, frequency, bandwidth));
+        }
+    }
+    return listed;
 }
 
 /// Convert the value of a setting, or throw an error that names it.
@@ -52,6 +78,25 @@ T channel_setting_from(const char* name, py::handle value)
                                                     : "a number";
         throw py::value_error(py::str("{} ({!r}) must be {}").format(name, value, kind));
     }
+}
+
+template <>
+inline interferer_slots channel_setting_from(const char* name, py::handle value)
+{
+    interferer_slots slots;
+    try {
+        const auto given = value.cast<std::vector<std::array<double, 3>>>();
+        if (given.size() <= slots.size()) {
+            std::ranges::transform(given, slots.begin(), [](const auto& one) {
+                return gr::precoding::interferer{ one[0], one[1], one[2] };
+            });
+            return slots;
+        }
+    } catch (const py::cast_error&) { // NOLINT(bugprone-empty-catch): the message is below
+    }
+    throw py::value_error(
+        py::str("{} ({!r}) must be a list of up to {} of (level_db, frequency, bandwidth)")
+            .format(name, value, slots.size()));
 }
 
 inline gr::precoding::channel_settings channel_settings_from(const py::dict& given)
@@ -82,6 +127,12 @@ inline gr::precoding::channel_taps channel_taps_from(const py::object& channel, 
     gr::precoding::channel_taps taps{ {}, { view(diffuse).begin(), view(diffuse).end() } };
     for (py::ssize_t row = 0; row < fixed.shape(0); ++row) {
         taps.fixed.emplace_back(fixed.data(row), fixed.data(row) + fixed.shape(1));
+    }
+    if (const py::object paths = loaded.attr("_paths"); !paths.is_none()) {
+        using row = std::tuple<double, std::complex<float>, float>;
+        for (const auto& [delay, gain, power] : paths.attr("rows")().cast<std::vector<row>>()) {
+            taps.paths.push_back({ delay, gain, power });
+        }
     }
     return taps;
 }

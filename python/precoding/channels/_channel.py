@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,29 @@ from .._checks import in_range
 MAX_TAPS = 4096
 MAX_VALUES = 1 << 22  # taps times snapshots
 MAX_FILE_BYTES = 128 << 20
+
+
+class Paths(NamedTuple):
+    """Paths at their true delays, each a fixed gain plus Rayleigh fading of power ``diffuse``.
+
+    Delays are in seconds, or in symbols if there is no ``symbol_rate``.
+    """
+
+    delays: NDArray[np.float64]
+    fixed: NDArray[np.complex128]
+    diffuse: NDArray[np.float64]
+    symbol_rate: float | None
+
+    def in_symbols(self) -> NDArray[np.float64]:
+        """Return the delays after the first path's."""
+        return (self.delays - self.delays.min()) * (self.symbol_rate or 1)
+
+    def rows(self) -> list[tuple[float, complex, float]]:
+        """Return each path's delay in symbols, gain and diffuse power, at a total power of 1."""
+        scale = max(np.abs(self.fixed).max(), np.sqrt(self.diffuse.max()))
+        fixed, diffuse = self.fixed / scale, self.diffuse / scale / scale
+        power = np.sum(np.abs(fixed) ** 2 + diffuse)
+        return list(zip(self.in_symbols(), fixed / np.sqrt(power), diffuse / power, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +51,7 @@ class Channel:
     name: str
     fixed: NDArray[np.complex64]
     diffuse: NDArray[np.float64]
-    _paths: tuple[NDArray[np.float64], NDArray[Any]] | None = field(default=None, repr=False)
+    _paths: Paths | None = field(default=None, repr=False)
 
     @property
     def length(self) -> int:
@@ -69,7 +92,9 @@ class Channel:
 
     def at_rate(self, symbol_rate: float) -> Channel:
         """Return the channel with its paths placed at this rate, if they have delays in time."""
-        return from_paths(self.name, *self._paths, symbol_rate) if self._paths else self
+        if self._paths is None or self._paths.symbol_rate is None:
+            return self
+        return on_nearest_taps(self.name, self._paths._replace(symbol_rate=symbol_rate))
 
 
 def _integer_seed(seed: int | Sequence[int] | np.random.Generator) -> int:
@@ -117,19 +142,33 @@ def from_paths(
     Delays are in seconds, or in symbols if there is no rate. Complex gains are fixed, and real
     ones are the powers of paths that fade.
     """
-    rate = 1 if symbol_rate is None else in_range("symbol_rate", symbol_rate, 1, 1e12)
+    none = np.zeros(len(gains))
+    fixed, diffuse = (gains, none) if gains.dtype.kind == "c" else (none.astype(complex), gains)
+    return on_nearest_taps(name, Paths(delays, fixed, diffuse, symbol_rate))
+
+
+def on_nearest_taps(name: str, paths: Paths) -> Channel:
+    """Return the channel of unit mean energy in which the paths that are nearest to a tap add."""
+    if paths.symbol_rate is not None:
+        in_range("symbol_rate", paths.symbol_rate, 1, 1e12)
     # A path midway between two taps goes to the later, whatever the rounding of its delay.
-    places = np.floor((delays - delays.min()) * rate + 0.5 + 1e-9)
+    places = np.floor(paths.in_symbols() + 0.5 + 1e-9)
     if not places.max() < MAX_TAPS:
-        at_rate = f" at a symbol rate of {rate:g}" if symbol_rate else ""
+        at_rate = f" at a symbol rate of {paths.symbol_rate:g}" if paths.symbol_rate else ""
         raise ValueError(
             f"{name}: it spans {places.max() + 1:.6g} taps{at_rate}, over the limit of {MAX_TAPS}"
         )
-    taps = np.zeros(int(places.max()) + 1, gains.dtype)
-    np.add.at(taps, places.astype(int), gains)
-    fixed = gains.dtype.kind == "c"
-    channel = from_taps(name, taps, normalise=True) if fixed else from_profile(name, taps)
-    return replace(channel, _paths=(delays, gains)) if symbol_rate else channel
+    fixed = np.zeros(int(places.max()) + 1, complex)
+    np.add.at(fixed, places.astype(int), paths.fixed)
+    diffuse = np.bincount(places.astype(int), paths.diffuse)
+    if diffuse.any() and not paths.fixed.any():
+        channel = from_profile(name, diffuse)
+    elif not diffuse.any():
+        channel = from_taps(name, fixed, normalise=True)
+    else:
+        energy = np.sum(np.abs(fixed) ** 2 + diffuse)
+        channel = Channel(name, np.array([fixed / np.sqrt(energy)], np.complex64), diffuse / energy)
+    return replace(channel, _paths=paths)
 
 
 def check_count(count: int) -> int:

@@ -21,10 +21,14 @@ def propagate(
     ``random_timing`` or clock drift delays it by 8 samples more. The settings, all off by default:
 
     - ``samples_per_symbol``, and ``tap_spacing`` in samples if that is not one symbol;
+    - ``true_delays``, to leave paths between the taps, which delays the signal by 7 samples;
     - ``seed``, ``noise_seed`` (which leaves the taps alone) and ``channel_index``;
     - ``esn0`` in dB: each sample's noise variance is ``symbol_energy`` over Es/N0;
     - ``doppler``, ``frequency_offset`` and ``phase_noise`` (line width), over the symbol rate;
     - ``phase`` in radians, ``delay`` in symbols, ``random_phase`` and ``random_timing``;
+    - ``interferers``, a list of (level in dB over the signal, frequency, bandwidth), the last two
+      over the symbol rate;
+    - ``pulse_duty`` (the share of the time), ``pulse_db`` and ``pulse_length`` in symbols;
     - ``saturation`` and ``smoothness``, as in `rapp`;
     - ``clock_drift_ppm``, ``gain_db``, ``iq_gain_db``, ``iq_phase_degrees``, ``dc_offset``,
       ``adc_bits``, ``drop_rate`` and ``drop_length``.

@@ -11,8 +11,8 @@ void bind_multipath_channel(py::module_& m)
         "multipath_channel",
         "A seeded multipath channel with calibrated noise and the faults of real radios.\n\n"
         "``channel`` is whatever ``channels.load`` takes, and the settings are those of\n"
-        "``channels.propagate``. Each has a getter and, but for ``samples_per_symbol`` and\n"
-        "``tap_spacing``, a setter: ``esn0()`` and ``set_esn0(value)``.");
+        "``channels.propagate``. Each has a getter and, but for ``samples_per_symbol``,\n"
+        "``tap_spacing`` and ``true_delays``, a setter: ``esn0()`` and ``set_esn0(value)``.");
     block
         .def(py::init([](const py::object& channel, double rate, const py::kwargs& settings) {
                  return multipath_channel::make(channel_taps_from(channel, rate),
@@ -31,10 +31,12 @@ void bind_multipath_channel(py::module_& m)
         .def("latency", &multipath_channel::latency, "The block's own delay in samples.");
 
     for_each_channel_setting([&]<class T>(const char* name, T channel_settings::*member) {
-        block.def(name,
-                  [member](const multipath_channel& self) { return self.settings().*member; });
+        block.def(name, [member](const multipath_channel& self) {
+            return channel_setting_to_python(self.settings().*member);
+        });
         const std::string setter = std::string("set_") + name;
-        if (setter == "set_samples_per_symbol" || setter == "set_tap_spacing") {
+        if (setter == "set_samples_per_symbol" || setter == "set_tap_spacing" ||
+            setter == "set_true_delays") {
             return;
         }
         block.def(

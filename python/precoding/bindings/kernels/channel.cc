@@ -12,6 +12,9 @@ array<sample> propagate(const array<sample>& samples,
                         const py::dict& settings)
 {
     channel kernel(channel_taps_from(taps, symbol_rate), channel_settings_from(settings));
+    if (kernel.settings().wall_clock_rate != 0) {
+        throw py::value_error("wall_clock_rate is for the block: an array has no wall clock");
+    }
     samples_in in = view(samples);
     array<sample> out(samples.size() + 4096);
     py::ssize_t produced = 0;
