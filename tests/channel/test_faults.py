@@ -90,7 +90,9 @@ def test_a_model_at_true_delays_has_the_frequency_correlation_of_its_table():
     bins = np.arange(-20, 21)
     power = 10 ** (ETU_DB / 10) / np.sum(10 ** (ETU_DB / 10))
     wanted = np.exp(-2j * np.pi * np.outer(bins * 4e6 / 64, ETU_NS * 1e-9)) @ power
-    np.testing.assert_allclose(np.mean(spectra[:, bins].T * spectra[:, 0].conj(), 1), wanted, atol=0.06)
+    np.testing.assert_allclose(
+        np.mean(spectra[:, bins].T * spectra[:, 0].conj(), 1), wanted, atol=0.06
+    )
 
 
 def test_a_channel_without_delays_in_time_is_the_same_at_true_delays():
