@@ -3,10 +3,11 @@
 import time
 
 import numpy as np
+import pmt
 import pytest
 from channel.test_channel_block import responses, run
 from channel.test_propagate import error_db, signal
-from gnuradio import precoding
+from gnuradio import blocks, gr, precoding
 from gnuradio.precoding import channels
 from scipy import signal as dsp
 from scipy import stats
@@ -152,3 +153,36 @@ def test_on_the_wall_clock_fading_goes_on_between_bursts(rate, moves):
     before = responses(block, 1)
     time.sleep(0.02)
     assert (error_db(responses(block, 1), before) > -10) == moves
+
+
+def test_a_transceiver_tells_the_channel_the_time_of_each_burst():
+    node, sink = precoding.transceiver(symbol_rate=1e6), blocks.vector_sink_c()
+    graph = gr.top_block()
+    graph.connect(blocks.null_source(8), blocks.throttle(8, 1e5), node, sink)
+    graph.start()
+    node.send(b"nobody answers")
+    deadline, times = time.monotonic() + 60, []
+    while len(times) < 3 and time.monotonic() < deadline:
+        time.sleep(0.01)
+        times = [
+            (t.offset / 2, pmt.to_python(t.value))
+            for t in sink.tags()
+            if str(t.key) == "burst_time"
+        ]
+    graph.stop()
+    graph.wait()
+    symbols_sent, symbols_passed = np.subtract(times[2], times[0])
+    assert symbols_passed > 1.5 * symbols_sent > 0
+
+
+def test_the_link_takes_each_fault_as_a_flag(command):
+    def link(*flags):
+        fixed = ("--modulation", "qpsk", "--code", "none", "--mode", "fde", "--no-arq")
+        done = command("link", "--channel", "eva", "--packets", 8, *fixed, *flags, "--json")
+        return done.json
+
+    plain = link("--doppler", 1e-6)
+    assert link("--doppler-hz", 2) == plain
+    for fault in (["--true-delays"], ["--interferer", "-20dB,0.2,2%"], ["--pulses", "0.05,-5"]):
+        assert link("--doppler", 1e-6, *fault)["snr_db"] != plain["snr_db"]
+    assert "not in hertz" in command("link", "--interferer", "0,100k").errors

@@ -7,7 +7,7 @@ import itertools
 import math
 import random
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -44,6 +44,7 @@ class Scenario:
     outage_start: float | None = None
     seed: int = 0
     tap_spacing: int = 2  # samples
+    faults: Mapping[str, Any] = field(default_factory=dict)  # further settings of the channel block
 
     def __post_init__(self) -> None:
         in_range("esn0", self.esn0, -100, math.inf)
@@ -84,6 +85,7 @@ class Scenario:
             seed=self.seed,
             tap_spacing=self.tap_spacing,
             noise_seed=int(reverse),
+            **self.faults,
             **options,
         )
 

@@ -20,6 +20,7 @@ from ...sim._simulation import Scenario, Simulation, random_packets
 from ...transport._transports import TunTransport, UdpTransport
 from .._arguments import number, one_of, whole_number
 from .._channel import add_channel_arguments, channel_from
+from .._faults import add_fault_arguments, doppler_from, faults_from
 from .._link import (
     STANDARD,
     UDP_FORM,
@@ -40,11 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add_channel_arguments(parser)
     add_link_arguments(parser)
+    add_fault_arguments(parser)
     add = parser.add_argument_group("simulation").add_argument
     add("--esn0", type=number, default=25.0, metavar="DB", help="default: 25")
     add("--packets", type=whole_number, metavar="N", help="of random bytes (default: 500)")
     add("--channels", type=whole_number, default=1, metavar="N", help="draws that share them")
-    add("--doppler", type=number, default=0.0, help="the largest shift, over the symbol rate")
     add("--feedback-delay", type=number, default=0.0, metavar="SYMBOLS", help="of the reverse path")
     add("--reverse-loss", type=number, default=0.0, metavar="SHARE", help="of its bursts, 0 to 1")
     add(
@@ -68,8 +69,9 @@ def run(args: argparse.Namespace) -> Outcome:
     start, outage = args.outage
     scenario = Scenario(
         channel_from(args),
-        *(args.esn0, args.channels, args.doppler, args.feedback_delay, args.reverse_loss),
+        *(args.esn0, args.channels, doppler_from(args), args.feedback_delay, args.reverse_loss),
         *(outage, start, args.seed),
+        faults=faults_from(args),
     ).for_scheme(args.scheme)
     fit = scenario.fit(args.guard, args.block)
     options = link_options(args, duplex=args.duplex, **fit)

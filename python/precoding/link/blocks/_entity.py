@@ -168,7 +168,10 @@ class MacEntity(gr.basic_block):
         if self._transmitter.backlog() > 0:
             return _BACKLOG_SECONDS
         burst = self._node.transmit(max(now, due))
-        tags = {"burst_follows": True} if self._node.in_turn else {}
+        # A simulated channel sets its clock by burst_time, so that it fades between bursts too.
+        tags: dict[str, Any] = {"burst_time": float(max(now, due))}
+        if self._node.in_turn:
+            tags["burst_follows"] = True
         self.message_port_pub(_BURSTS, burst_pdu(burst, tags=tags))
         self._changed.notify_all()
         return 0
