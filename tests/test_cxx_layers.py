@@ -25,6 +25,7 @@ LAYERS = [
     ["kernels/burst/tx", "kernels/burst/rx"],
     ["blocks/base"],
     ["blocks/symbols", "blocks/samples", "blocks/burst"],
+    ["blocks/link"],
 ]
 RANK = {folder: rank for rank, layer in enumerate(LAYERS) for folder in layer}
 # The training estimator's report carries the feedback filter, so it calls that filter's design.
