@@ -12,7 +12,7 @@ import scipy.io
 from channel import file_forms as forms
 from channel.file_forms import REAL, ROWS, TAPS, written
 from gnuradio.precoding import channels
-from gnuradio.precoding.channels._matlab import matlab_arrays
+from gnuradio.precoding.channels._readers._matlab import matlab_arrays
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as hnp
@@ -152,7 +152,6 @@ BAD = [
     ("a.txt", "[[1, 2], [3, 4", "opens an array"),
     ("a.txt", "1 " * 5000, "over the limit, 4096"),
     ("a.txt", "1\n" * 400_000, "limit of 300000 lines"),
-    ("a.s4p", "# MHz S MA R 50\n0 1 0\n", "frequency response"),
     ("a.npy", written(np.save, ROWS)[:-5], "truncated"),
     ("a.npy", written(np.save, ROWS)[:40], "header is damaged"),
     ("a.npy", written(np.save, np.zeros((0, 4))), "no taps"),
@@ -161,8 +160,8 @@ BAD = [
     ("a.npz", written(np.savez, ROWS)[:-30], "damaged or truncated"),
     ("a.xlsx", zipped("xl/workbook.xml", b""), "save the sheet as CSV"),
     ("a.mat", written(scipy.io.savemat, {"h": ROWS})[:-9], "damaged or truncated"),
-    ("a.mat", b"MATLAB 7.3 MAT-file".ljust(126) + b"IM", "save it with -v7"),
-    ("a.mat", written(scipy.io.savemat, {"s": {"h": ROWS}}), "no array of numbers"),
+    ("a.mat", b"MATLAB 7.3 MAT-file".ljust(126) + b"IM", "damaged or truncated HDF5"),
+    ("a.mat", written(scipy.io.savemat, {"s": {"site": "yard"}}), "no array of numbers"),
     ("a.cf32", TAPS.astype("c8").tobytes()[:-1], "truncated"),
     ("a.cf32", np.exp(1j * np.arange(16)).tobytes(), "32-bit floats"),
     ("a.bin", TAPS.astype("c8").tobytes(), r"must be named \.cf32"),

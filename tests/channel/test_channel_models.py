@@ -6,7 +6,7 @@ from gnuradio.precoding import channels
 from scipy import stats
 
 NAMES = [name for name in channels.MODELS if ":" not in name]
-NAMES += ["uniform:16", "exp:7:2", "rician2:10", "rician2:-inf"]
+NAMES += ["uniform:16", "exp:7:2", "rician2:10", "rician2:-inf", "tdl-a:300", "tdl-d:100"]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -134,19 +134,6 @@ def from_profile(name: str, power: NDArray[np.float64]) -> Channel:
     return Channel(name, np.zeros((1, len(power)), np.complex64), power / power.sum())
 
 
-def from_paths(
-    name: str, delays: NDArray[np.float64], gains: NDArray[Any], symbol_rate: float | None
-) -> Channel:
-    """Return the channel that has each path on its nearest tap.
-
-    Delays are in seconds, or in symbols if there is no rate. Complex gains are fixed, and real
-    ones are the powers of paths that fade.
-    """
-    none = np.zeros(len(gains))
-    fixed, diffuse = (gains, none) if gains.dtype.kind == "c" else (none.astype(complex), gains)
-    return on_nearest_taps(name, Paths(delays, fixed, diffuse, symbol_rate))
-
-
 def on_nearest_taps(name: str, paths: Paths) -> Channel:
     """Return the channel of unit mean energy in which the paths that are nearest to a tap add."""
     if paths.symbol_rate is not None:
@@ -160,7 +147,7 @@ def on_nearest_taps(name: str, paths: Paths) -> Channel:
         )
     fixed = np.zeros(int(places.max()) + 1, complex)
     np.add.at(fixed, places.astype(int), paths.fixed)
-    diffuse = np.bincount(places.astype(int), paths.diffuse)
+    diffuse = np.bincount(places.astype(int), paths.diffuse).astype(float)
     if diffuse.any() and not paths.fixed.any():
         channel = from_profile(name, diffuse)
     elif not diffuse.any():

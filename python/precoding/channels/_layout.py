@@ -1,4 +1,4 @@
-"""From a table to a channel. A table that can be read in two ways is refused."""
+"""From a table to taps or paths. A table that can be read in two ways is refused."""
 
 from __future__ import annotations
 
@@ -9,36 +9,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import choose
-from ._channel import Channel, from_paths, from_taps
+from ._channel import Paths, check_count
 from ._columns import SECONDS, Column, column_of
-from ._table import Table, shown
+from ._table import Options, Table, shown
 
 LAYOUTS = ("rows", "columns", "pairs")
 
 _FLAG = "--channel-layout"
-_NAMES = "real, imag, tap, power_db, power_linear, phase_deg, delay_ns, delay_symbols or skip"
+_NAMES = (
+    "real, imag, tap, power_db, power_linear, phase_deg, delay_ns, delay_symbols, freq_hz or skip"
+)
 _GAINS = ({"tap"}, {"real"}, {"real", "imag"}, {"power"}, {"tap", "phase"}, {"power", "phase"})
 
 
-def interpret(name: str, table: Table, layout: str | None, symbol_rate: float) -> Channel:
-    """Return the channel in a table, by the layout given or else by the table's own names."""
-    values = table.values
+def interpret(table: Table, options: Options, symbol_rate: float) -> NDArray[Any] | Paths:
+    """Return rows of taps, or paths, by the layout given or else by the table's own names."""
+    values, layout = table.values, options.layout
     if not values.size:
         raise ValueError("it holds no taps")
     if layout is not None:
-        values, columns = _given(values, layout)
+        values, columns = _given(table, layout)
+    elif table.snapshots:
+        return values
     elif len(table.labels) == len(values) and _known(table.labels) and _distinct(table.labels):
         values, columns = values.T, _columns(table.labels)
     else:
         columns = _named(table) or _unnamed(values)
         if values.shape[1] == 1 and columns[0].role == "tap":
             columns = [Column("snapshot")]
-    return _channel(name, values, columns, symbol_rate)
+    rows = _rows(values, columns)
+    return _paths(values, columns, table.words, options, symbol_rate) if rows is None else rows
 
 
-def _given(values: NDArray[Any], layout: str) -> tuple[NDArray[Any], list[Column]]:
+def _given(table: Table, layout: str) -> tuple[NDArray[Any], list[Column]]:
+    values, names = table.values, re.split("[,;]", layout)
     rows, width = values.shape
-    names = re.split("[,;]", layout)
+    if len(names) == width + len(table.word_columns):
+        names = [name for k, name in enumerate(names) if k not in table.word_columns]
     if len(names) == 1 and not column_of(layout).role:
         kind = choose(_FLAG, layout, LAYOUTS)
         if kind == "pairs" and width % 2:
@@ -111,11 +118,16 @@ def _unnamed(values: NDArray[Any]) -> list[Column]:
             f" imaginary parts, delays and powers, or taps: give {_FLAG} real,imag or"
             " delay_ns,power_db or rows"
         )
+    if rising and rows > 16 and first[0].real >= 1e6 > np.abs(values[:, 1:]).max():
+        raise ValueError(
+            f"its first column looks like frequencies: name each column with {_FLAG}, as in"
+            " freq_hz,real,imag or freq_hz,gain_db,phase_deg or, if it holds taps, give rows"
+        )
     if _counts(first) or (rising and width <= 3 <= rows):
         rest = {2: "tap", 3: "real,imag"}.get(width, "tap,tap,...")
         raise ValueError(
-            f"its first column may be an index or a delay: give {_FLAG} skip,{rest} or"
-            f" delay_ns,{rest} or, if it holds taps, rows"
+            f"its first column may be an index, a delay or a frequency: give {_FLAG} skip,{rest} or"
+            f" delay_ns,{rest} or freq_mhz,{rest} or, if it holds taps, rows"
         )
     return [Column("tap")] * width
 
@@ -126,25 +138,63 @@ def _joined(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[Any]:
     return real.real + 1j * (imaginary.real + imaginary.imag)
 
 
-def _channel(name: str, values: NDArray[Any], columns: list[Column], rate: float) -> Channel:
+def _gain_roles(columns: list[Column]) -> list[str]:
+    return [c.role for c in columns if c.role not in ("index", "skip", "snapshot", "delay")]
+
+
+def _rows(values: NDArray[Any], columns: list[Column]) -> NDArray[Any] | None:
+    """Return the snapshots, unless the table has a row for each path."""
+
     def having(role: str) -> NDArray[Any]:
         return values[:, [column.role == role for column in columns]]
 
-    roles = [column.role for column in columns]
-    if set(roles) - {"index", "skip"} == {"snapshot"}:
-        return from_taps(name, having("snapshot").T, normalise=True)
+    if {column.role for column in columns} - {"index", "skip"} == {"snapshot"}:
+        return having("snapshot").T
     # With several taps in a row, each row is a snapshot, and its number or time is of no use.
-    gains = [role for role in roles if role not in ("index", "skip", "snapshot", "delay")]
+    gains = _gain_roles(columns)
     if len(gains) > 1 and set(gains) == {"tap"}:
-        return from_taps(name, having("tap"), normalise=True)
+        return having("tap")
     if set(gains) == {"real", "imag"} and gains.count("real") == gains.count("imag") > 1:
-        return from_taps(name, _joined(having("real"), having("imag")), normalise=True)
-    kinds = {"power" if role == "loss" else role for role in gains}
-    if kinds not in _GAINS or len(kinds) < len(gains) or "snapshot" in roles:
+        return _joined(having("real"), having("imag"))
+    return None
+
+
+def _paths(
+    values: NDArray[Any], columns: list[Column], words: list[str], options: Options, rate: float
+) -> NDArray[Any] | Paths:
+    """Return the paths in the rows. Fixed ones that are numbered by tap are one snapshot."""
+    roles, named = [column.role for column in columns], _gain_roles(columns)
+    kinds = {"power" if role == "loss" else role for role in named}
+    if kinds not in _GAINS or len(kinds) < len(named) or "snapshot" in roles:
         raise ValueError(f"columns of {', '.join(roles[:9])} do not make a channel: see {_FLAG}")
     data = {column.role: (values[:, k], column.unit) for k, column in enumerate(columns)}
-    delays, rate_used = _delays(data, len(values), rate)
-    return from_paths(name, delays, _gains(data), rate_used)
+    # A standard numbers its paths or says what they are, and does not always sort them. In a bare
+    # table, a delay out of order is more likely a slip.
+    any_order = bool(words) or {"index", "delay"} <= set(roles)
+    delays, in_time = _delays(data, len(values), options.delay_spread, any_order=any_order)
+    gains, none = _gains(data), np.zeros(len(values))
+    if gains.dtype.kind != "c":
+        direct = _direct(words) if len(words) == len(values) else none > 0
+        fixed, diffuse = np.sqrt(np.where(direct, gains, 0)) + 0j, np.where(direct, 0, gains)
+        return Paths(delays, fixed, diffuse, rate if in_time else None)
+    if in_time or np.any(delays % 1):
+        return Paths(delays, gains, none, rate if in_time else None)
+    places = delays - delays.min()
+    taps = np.zeros((1, check_count(int(min(places.max(), 1e18)) + 1)), complex)
+    np.add.at(taps[0], places.astype(int), gains)
+    return taps
+
+
+def _direct(words: list[str]) -> NDArray[np.bool_]:
+    """Tell the paths that their words call direct, and so fixed, from those that fade."""
+    for row, text in enumerate(words, 1):
+        if re.search(r"\bric(e|ean|ian)\b", text.lower()):
+            raise ValueError(
+                f"its path {row} is Rician: give it as two rows of one delay, marked LOS and"
+                " Rayleigh, as TR 38.901 does"
+            )
+    marks = r"(?<!non-)(?<!non )\b(los|specular|direct|fixed|static|constant)\b"
+    return np.array([bool(re.search(marks, text.lower())) for text in words])
 
 
 _Data = dict[str, tuple[NDArray[Any], str]]
@@ -158,24 +208,32 @@ def _real(data: _Data, role: str) -> NDArray[np.float64]:
     return values.real
 
 
-def _delays(data: _Data, count: int, rate: float) -> tuple[NDArray[np.float64], float | None]:
-    """Return the delays in seconds with the symbol rate, or in symbols without."""
+def _delays(
+    data: _Data, count: int, spread: float | None, *, any_order: bool
+) -> tuple[NDArray[np.float64], bool]:
+    """Return the delays, and whether they are in seconds and not in symbols."""
     role = "delay" if "delay" in data else "index"
     if role not in data:
-        return np.arange(count, dtype=float), None
+        return np.arange(count, dtype=float), False
     delays, unit = _real(data, role), data[role][1] if role == "delay" else "symbols"
+    if spread is not None:
+        if unit:
+            raise ValueError("--channel-delay-spread applies only to delays that have no unit")
+        delays, unit = delays * spread, "s"
     if unit != "symbols" and unit not in SECONDS:
         raise ValueError(
             f"its delays have no unit: name each column with {_FLAG}, as in delay_ns,power_db"
-            " (or delay_us, delay_s, delay_symbols)"
+            " (or delay_us, delay_s, delay_symbols), or give --channel-delay-spread if they are"
+            " normalised"
         )
-    if np.any(np.diff(delays) < 0) or (role == "index" and np.any(np.diff(delays) < 1)):
+    least_step = 1 if role == "index" else -np.inf if any_order else 0
+    if np.any(np.diff(delays) < least_step):
         raise ValueError(f"its {role} column does not rise: sort it, or see {_FLAG}")
     if role == "index" and np.any(delays % 1):
         raise ValueError(f"its index column is not whole numbers: name each column with {_FLAG}")
     if role == "index" and "power" in data and "phase" not in data and not _counts(delays):
         raise ValueError(f"its first column may be delays: name each column with {_FLAG}")
-    return (delays, None) if unit == "symbols" else (delays * SECONDS[unit], rate)
+    return (delays, False) if unit == "symbols" else (delays * SECONDS[unit], True)
 
 
 def _power(data: _Data) -> NDArray[np.float64]:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._channel import check_count
-from ._table import shown
+from .._channel import check_count
+from .._table import shown
 
 _NUMBER = r"(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:e[-+]?\d{1,4})?"
 _PAIR = re.compile(rf"\( ?([-+]?{_NUMBER}) ?, ?([-+]?{_NUMBER}) ?\)")

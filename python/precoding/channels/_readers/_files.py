@@ -1,7 +1,8 @@
-"""From a file of any kind to a table. The kind is told by the content, where that has a mark."""
+"""From a file of any kind to its numbers. The content tells the kind, where it has a mark."""
 
 from __future__ import annotations
 
+import importlib.util
 import io
 import math
 import re
@@ -9,7 +10,6 @@ import tokenize
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,40 +17,61 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ._channel import MAX_FILE_BYTES, check_count
-from ._columns import names_a_table
+from .._channel import MAX_FILE_BYTES, MAX_VALUES, check_count
+from .._table import Options, Sweep, Table, missing_extra
+from . import _analysers, _hdf5, _lists, _wav
+from ._arrays import table_of_array, table_of_variables
 from ._matlab import matlab_arrays
-from ._table import Table, pick_variables
-from ._text import text_table
+from ._text import decode, text_table
 
 RAW_SUFFIXES = (".cf32", ".fc32", ".cfile")
 
 _NOT_READ = {
     b"\x1f\x8b": "it is compressed with gzip: unpack it first",
-    b"\x89HDF": "HDF5 is not read: save the taps as .npy, text, or .mat with -v7",
     b"\xd0\xcf\x11\xe0": "a workbook is not read: save the sheet as CSV",
     b"Octave-1": "Octave's binary format is not read: save with -text or -v7",
 }
 
 
-def read_table(path: Path, variable: str | None, decimal: str | None, *, guess: bool) -> Table:
-    """Return the numbers in a file. ``guess`` is false if the user has given their layout."""
-    data = _contents(path)
+def read_file(path: Path, options: Options) -> Table | Sweep:
+    """Return the numbers in a file."""
+    data, suffix = _contents(path), path.suffix.lower()
     if data.startswith(npy.MAGIC_PREFIX):
-        return Table(_as_matrix(_npy_array(io.BytesIO(data))))
+        return table_of_array(_npy_array(io.BytesIO(data)), options.axes)
+    if _hdf5.is_hdf5(data) or data.startswith(b"MATLAB 7.3"):
+        return _hdf5_table(data, options)
     if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI"):
         arrays = matlab_arrays(data)
-        return _from_variables({n: a.size for n, a in arrays.items()}, arrays.__getitem__, variable)
-    if path.suffix.lower() in RAW_SUFFIXES:
+        sizes = {name: array.size for name, array in arrays.items()}
+        return table_of_variables(sizes, arrays.__getitem__, options)
+    if _wav.is_wav(data):
+        return _wav.wav_table(data, options)
+    if suffix in RAW_SUFFIXES:
         return Table(_raw_taps(data))
     if data.startswith(b"PK\x03\x04"):
-        return _npz_table(data, variable)
-    if re.fullmatch(r"\.s\d+p", path.suffix.lower()):
-        raise ValueError("Touchstone data is a frequency response, and a channel file holds taps")
+        return _npz_table(data, options)
     for mark, cause in _NOT_READ.items():
         if data.startswith(mark):
             raise ValueError(cause)
-    return text_table(data, variable, decimal, guess=guess)
+    return _read_text(decode(data), suffix, options)
+
+
+def _read_text(text: str, suffix: str, options: Options) -> Table | Sweep:
+    lower = text.lower()
+    if _lists.is_json(text):
+        return _lists.json_table(text, options)
+    if _analysers.is_citifile(lower):
+        return _analysers.citifile_sweep(lower)
+    if _analysers.is_touchstone(lower, suffix):
+        return _analysers.touchstone_sweep(lower, suffix)
+    table = text_table(text, options)
+    return table if options.axes is None else table_of_array(table.values, options.axes)
+
+
+def _hdf5_table(data: bytes, options: Options) -> Table:
+    if importlib.util.find_spec("h5py") is None:
+        raise missing_extra("h5py", "HDF5 and MATLAB 7.3 files")
+    return _members_table(_unzipped(_hdf5.as_npz(data, MAX_VALUES, MAX_FILE_BYTES)), options)
 
 
 def _contents(path: Path) -> bytes:
@@ -104,13 +125,17 @@ def _npy_array(stream: IO[bytes]) -> NDArray[Any]:
     return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran else "C")
 
 
-def _npz_table(data: bytes, variable: str | None) -> Table:
+def _npz_table(data: bytes, options: Options) -> Table:
     members = _unzipped(data)
     if not members:
         raise ValueError("it is a workbook or an archive, and not .npz: save the sheet as CSV")
+    return _members_table(members, options)
+
+
+def _members_table(members: dict[str, bytes], options: Options) -> Table:
     headers = {name: _npy_header(io.BytesIO(member)) for name, member in members.items()}
     sizes = {name: math.prod(h[0]) for name, h in headers.items() if h[2].kind in "iufcO"}
-    return _from_variables(sizes, lambda name: _npy_array(io.BytesIO(members[name])), variable)
+    return table_of_variables(sizes, lambda name: _npy_array(io.BytesIO(members[name])), options)
 
 
 def _unzipped(data: bytes) -> dict[str, bytes]:
@@ -125,30 +150,3 @@ def _unzipped(data: bytes) -> dict[str, bytes]:
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError):
         raise ValueError("it is a damaged or truncated .npz file") from None
     raise ValueError(f"it unpacks to more than the limit of {MAX_FILE_BYTES >> 20} MiB")
-
-
-def _from_variables(
-    sizes: dict[str, int], read: Callable[[str], NDArray[Any]], variable: str | None
-) -> Table:
-    """Return one variable, or several as columns. Scalars beside an array are its notes."""
-    likely = [name for name, size in sizes.items() if size > 1] or list(sizes)
-    if variable is None and len(likely) > 1 and names_a_table(likely):
-        names = likely
-    else:
-        names = pick_variables(sizes, likely, variable)
-    arrays = [_as_matrix(read(name)) for name in names]
-    if len(arrays) == 1:
-        return Table(arrays[0], hints=[names], labels=names if len(arrays[0]) == 1 else [])
-    if any(min(array.shape) != 1 or array.size != arrays[0].size for array in arrays):
-        raise ValueError(
-            f"{', '.join(names)} are not vectors of one length: pick one with --channel-variable"
-        )
-    return Table(np.column_stack([array.ravel() for array in arrays]), header=names)
-
-
-def _as_matrix(array: NDArray[Any]) -> NDArray[Any]:
-    check_count(array.size)
-    matrix = np.atleast_2d(array.squeeze() if array.ndim > 2 else array)
-    if matrix.ndim > 2:
-        raise ValueError(f"its shape is {array.shape}, and must be (taps,) or (snapshots, taps)")
-    return matrix.astype(complex if matrix.dtype.kind == "c" else float)

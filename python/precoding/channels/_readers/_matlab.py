@@ -10,17 +10,20 @@ import struct
 import zlib
 from collections.abc import Iterator
 from itertools import islice
+from operator import length_hint
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._channel import MAX_FILE_BYTES, check_count
+from .._channel import MAX_FILE_BYTES, check_count
 
 _MATRIX, _COMPRESSED = 14, 15
+_CELL_CLASS, _STRUCTURE_CLASS = 1, 2
 _NUMERIC_CLASSES = range(6, 16)
 _COMPLEX_FLAG = 0x800
 _MAX_VARIABLES = 10_000
+_DEEPEST = 16
 _TYPES = {
     1: "i1",
     2: "u1",
@@ -36,12 +39,10 @@ _TYPES = {
 
 
 def matlab_arrays(data: bytes) -> dict[str, NDArray[Any]]:
-    """Return the numeric arrays by name. Cells, structures and text are passed over."""
+    """Return the numeric arrays by name. Those in structures and cells are ``s.h`` and ``c{1}``."""
     order = "<" if data[126:128] == b"IM" else ">"
-    if data.startswith(b"MATLAB 7.3"):
-        raise ValueError("MATLAB's v7.3 format is not read: save it with -v7")
     arrays: dict[str, NDArray[Any]] = {}
-    room = MAX_FILE_BYTES
+    room, allowance = MAX_FILE_BYTES, iter(range(_MAX_VARIABLES))
     try:
         for kind, body in islice(_elements(memoryview(data)[128:], order), _MAX_VARIABLES):
             if kind == _COMPRESSED:
@@ -49,7 +50,7 @@ def matlab_arrays(data: bytes) -> dict[str, NDArray[Any]]:
                 room -= len(inflated)
                 kind, body = next(_elements(memoryview(inflated), order))
             if kind == _MATRIX:
-                arrays |= _array(body, order)
+                arrays |= _arrays(body, order, "", allowance, 0)
     except (struct.error, zlib.error, StopIteration, LookupError):
         raise ValueError("it is a damaged or truncated MATLAB file") from None
     return arrays
@@ -79,26 +80,55 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         data = data[end:]
 
 
-def _array(body: memoryview, order: str) -> dict[str, NDArray[Any]]:
+def _arrays(
+    body: memoryview, order: str, path: str, allowance: Iterator[int], depth: int
+) -> dict[str, NDArray[Any]]:
+    """Return the arrays in one matrix element. Each nested one takes from the allowance."""
+    if (depth and next(allowance, None) is None) or depth > _DEEPEST or not body:
+        return {}
     parts = _elements(body, order)
 
     def numbers(count: int | None = None) -> NDArray[Any]:
-        kind, raw = next(parts)
-        dtype = np.dtype(order + _TYPES[kind])
+        stored_as, raw = next(parts)
+        dtype = np.dtype(order + _TYPES[stored_as])
         found = np.frombuffer(raw, dtype, len(raw) // dtype.itemsize)
         if len(found) != count and (count is not None or len(found) > 32 or dtype.kind == "f"):
             raise IndexError
         return found
 
     flags = int(numbers()[0])
-    if flags & 0xFF not in _NUMERIC_CLASSES:
+    kind = flags & 0xFF
+    if kind not in (_CELL_CLASS, _STRUCTURE_CLASS, *_NUMERIC_CLASSES):
         return {}
     shape = numbers().tolist()
-    name = bytes(next(parts)[1]).decode("latin-1")
+    name = path + bytes(next(parts)[1]).decode("latin-1")
     if min(shape, default=-1) < 0:
         raise IndexError
+    if kind not in _NUMERIC_CLASSES:
+        fields = None if kind == _CELL_CLASS else _fields(int(numbers(1)[0]), next(parts)[1])
+        inner: dict[str, NDArray[Any]] = {}
+        for suffix, (_, member) in zip(_suffixes(math.prod(shape), fields), parts, strict=False):
+            if not length_hint(allowance):
+                break
+            inner |= _arrays(member, order, name + suffix, allowance, depth + 1)
+        return inner if name else {}
     values = numbers(math.prod(shape))
     if flags & _COMPLEX_FLAG:
         check_count(values.size)
         values = values + 1j * numbers(values.size)
     return {name: values.reshape(shape, order="F")} if name and values.size else {}
+
+
+def _fields(width: int, packed: memoryview) -> list[str]:
+    """Return a structure's field names, each of which is padded to ``width`` bytes."""
+    starts = range(0, len(packed), max(width, 1))[:_MAX_VARIABLES]
+    return [bytes(packed[k : k + width][:64]).split(b"\0")[0].decode("latin-1") for k in starts]
+
+
+def _suffixes(count: int, fields: list[str] | None) -> Iterator[str]:
+    """Yield what MATLAB writes after a name to reach each member of a cell or a structure."""
+    for index in range(1, min(count, _MAX_VARIABLES) + 1 if fields != [] else 0):
+        if fields is None:
+            yield f"{{{index}}}"
+        else:
+            yield from (f"({index}).{name}" if count > 1 else f".{name}" for name in fields)

@@ -6,9 +6,12 @@ import codecs
 import re
 import unicodedata
 
+import numpy as np
+
+from .._columns import names_a_table
+from .._table import Options, Table, pick_variables, shown
 from ._cells import Line, cells_of, read_cells
-from ._columns import names_a_table
-from ._table import Table, pick_variables, shown
+from ._words import without_words
 
 MAX_TEXT_BYTES = 16 << 20
 MAX_LINES = 300_000
@@ -23,31 +26,34 @@ _PLAIN = str.maketrans("−–“”‘’", "--\"\"''", "\ufeff\u200b\u200e\u20
 # A spreadsheet's marks for a missing value must not pass as comments or titles.
 _MISSING = re.compile(r"#(n/a|value!|div/0!|num!|ref!|name\?)|(?<![\w/])(n/?a|null|none)(?![\w/])")
 _COMMENT = re.compile(r"#|//|```|(?:^|(?<=\s))[%!]|^\"[#%]")
+# In a heading, # stands for "number" and starts no comment.
+_NUMBER_SIGN = re.compile(r"\b(tap|path|cluster|ray) ?#")
+# An analyser puts its numbers between BEGIN and END, and a standard's table has notes under it.
+_BEGIN = re.compile(r"\W{0,3}begin\b")
+_FOOT = re.compile(r"\W{0,3}(end|notes?)\b")
 _LABEL = re.compile(r"\"?([^\W\d][^,;\t\"]{0,40})\"?[,;\t]|([^\W\d]\w{0,40}):? ")
 _DATE = re.compile(r"\W*\d{1,4}([-/.])\d\d?\1\d{1,4}(?![\d.])")
 _WRAPPING = re.compile(r"^ ?\w{1,64} ?= ?(?=\[|(np\.)?array)|(np\.)?array\(|, ?dtype=[\w.]+", re.M)
 _LIST = re.compile(r"\[(?=\s{0,8}[-+.(\d])([^\[\]]*)\]")
 
 
-def text_table(data: bytes, variable: str | None, decimal: str | None, *, guess: bool) -> Table:
-    """Return the table in a text file."""
-    text = _MISSING.sub("nan", _octave_variable(_decode(data), variable).lower())
-    lines, comments = [], []
-    for number, line in enumerate(text.split("\n"), 1):
-        content, *comment = _COMMENT.split(line, 1)
-        if content.strip(" \t,;|\"'"):
-            lines.append(Line(number, content))
-        elif comment and not lines:
-            comments.append(comment[0].lstrip("#%/! "))
+def text_table(text: str, options: Options) -> Table:
+    """Return the table in a text."""
+    guess = options.layout is None
+    lines, comments = _lines(_MISSING.sub("nan", _octave_variable(text, options.variable).lower()))
     lines = _without_brackets(lines, guess=guess)
+    words: list[str] = []
+    if lines and not _is_numbers(lines[-1].text) and not _labelled(lines[-1]):
+        lines, words = without_words(lines)
     titles, rows, labels = _split_titles(lines)
-    values, separator, header = read_cells(rows, titles, decimal, guess=guess)
+    values, separator, header = read_cells(rows, titles, options.decimal, guess=guess)
     width = values.shape[1]
     for title in titles:
         _check_title(title, separator, width)
     names = [_names(line, separator, width) for line in [*comments, *(t.text for t in titles)][-9:]]
     if labels:
-        return Table(values, header=_names_above_labels(titles, separator, width), labels=labels)
+        above = _names_above_labels(titles, separator, width)
+        return Table(values, header=above, labels=labels)
     if titles and not header:
         header = names[-1]
         named = [cell for cell in re.split("[,;\t]", titles[-1].text[:1000]) if cell]
@@ -55,10 +61,40 @@ def text_table(data: bytes, variable: str | None, decimal: str | None, *, guess:
             raise ValueError(f"line {titles[-1].number} names more columns than have numbers")
     if len(titles) > 1 and names[-2] and names[-1]:  # units may have a row of their own
         names.append([f"{name} {unit}" for name, unit in zip(names[-2], names[-1], strict=True)])
-    return Table(values, header=header, hints=[found for found in reversed(names) if found])
+    table = Table(values, header=header, hints=[found for found in reversed(names) if found])
+    return _apart_from_words(table, words) if words else table
 
 
-def _decode(data: bytes) -> str:
+def _lines(text: str) -> tuple[list[Line], list[str]]:
+    """Return the lines that have content, and the comments above the first of them."""
+    lines, comments = [], []
+    for number, line in enumerate(_NUMBER_SIGN.sub(r"\1 no", text).split("\n"), 1):
+        content, *comment = _COMMENT.split(line, 1)
+        if content.strip(" \t,;|\"'") and not _BEGIN.match(content):
+            lines.append(Line(number, content))
+        elif comment and not lines:
+            comments.append(comment[0].lstrip("#%/! "))
+    while len(lines) > 1 and _FOOT.match(lines[-1].text):
+        lines.pop()
+    return lines, comments
+
+
+def _apart_from_words(table: Table, words: list[str]) -> Table:
+    """Take out the columns in which NaN stands for words."""
+    worded = np.isnan(table.values).all(axis=0)
+    if len(words) != len(table.values) or not worded.any():
+        raise ValueError("it has words among its numbers, and they do not make whole columns")
+
+    def kept(names: list[str]) -> list[str]:
+        return [name for name, gone in zip(names, worded, strict=False) if not gone]
+
+    hints = list(map(kept, table.hints))
+    places = np.flatnonzero(worded).tolist()
+    return Table(table.values[:, ~worded], kept(table.header), hints, [], words, places)
+
+
+def decode(data: bytes) -> str:
+    """Return the text of a file in any usual encoding, with plain characters and line ends."""
     if len(data) > MAX_TEXT_BYTES:
         raise ValueError(f"it is over the limit of {MAX_TEXT_BYTES >> 20} MiB for text: use .npy")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
@@ -70,7 +106,9 @@ def _decode(data: bytes) -> str:
         text = data.decode("latin-1")  # numbers are the same in every code page
     text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
     if re.search(r"[\x00-\x08\x0e-\x19]", text) or not re.search(r"[\s\d]", text):
-        raise ValueError("it is not text, .npy, .npz or .mat (raw floats must be named .cf32)")
+        raise ValueError(
+            "it is not text, NumPy, MATLAB, HDF5 or WAV (raw floats must be named .cf32)"
+        )
     text = re.sub(r"\r*\n|[\r\f\v\x85\u2028\u2029]", "\n", re.sub(r"\r{2,}", "\r", text))
     if text.count("\n") > MAX_LINES:
         raise ValueError(f"it has more than the limit of {MAX_LINES} lines: use .npy")
@@ -136,6 +174,13 @@ def _is_numbers(text: str) -> bool:
     )
 
 
+def _labelled(line: Line) -> tuple[str, str] | None:
+    """Return the label and the numbers of a line that has just those."""
+    label = _LABEL.match(line.text.lstrip())
+    rest = line.text.lstrip()[label.end() :] if label else ""
+    return (label[1] or label[2], rest) if label and _is_numbers(rest) else None
+
+
 def _split_titles(lines: list[Line]) -> tuple[list[Line], list[Line], list[str]]:
     """Return the lines above the numbers, the rest, and the rows' labels if each has one."""
     for first, line in enumerate(lines):
@@ -144,12 +189,10 @@ def _split_titles(lines: list[Line]) -> tuple[list[Line], list[Line], list[str]]
     rows: list[Line] = []
     labels: list[str] = []
     for line in reversed(lines):
-        label = _LABEL.match(line.text.lstrip())
-        rest = line.text.lstrip()[label.end() :] if label else ""
-        if not label or not _is_numbers(rest):
+        if not (labelled := _labelled(line)):
             break
-        rows.append(Line(line.number, rest))
-        labels.append(label[1] or label[2])
+        labels.append(labelled[0])
+        rows.append(Line(line.number, labelled[1]))
     if not rows:
         last = f": line {lines[-1].number} is {shown(lines[-1].text)}" if lines else ""
         raise ValueError(f"it has no row of numbers alone{last}")

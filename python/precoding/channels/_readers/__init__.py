@@ -1,0 +1,1 @@
+"""One reader for each kind of file. Each gives numbers and their names, and no meaning."""
