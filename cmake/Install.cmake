@@ -40,8 +40,11 @@ set_target_properties(_kernels _blocks gnuradio-precoding PROPERTIES INSTALL_RPA
 
 install(TARGETS gnuradio-precoding EXPORT targets LIBRARY DESTINATION ${library_dir})
 install(TARGETS _kernels _blocks LIBRARY DESTINATION ${package_dir})
-if(TARGET simulated-hackrf)
-  install(TARGETS simulated-hackrf LIBRARY DESTINATION ${package_dir}/soapy)
+if(TARGET simulated-radios)
+  install(TARGETS simulated-radios LIBRARY DESTINATION ${package_dir}/soapy)
+endif()
+if(TARGET simulated-usrp)
+  install(TARGETS simulated-usrp LIBRARY DESTINATION ${package_dir}/uhd)
 endif()
 install(DIRECTORY python/precoding/ DESTINATION ${package_dir}
   FILES_MATCHING PATTERN *.py PATTERN *.pyi PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

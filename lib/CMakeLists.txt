@@ -26,4 +26,4 @@ target_compile_options(gnuradio-precoding PRIVATE -O1)
 # GNU Radio's logger passes its format on at run time, which fmt refuses under C++20.
 target_compile_definitions(gnuradio-precoding PRIVATE FMT_CONSTEVAL=)
 
-add_subdirectory(simulated_hackrf)
+add_subdirectory(simulated_radios)

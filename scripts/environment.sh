@@ -84,7 +84,7 @@ need_packages_beside() {
 configure() {
     local base prefix launcher=()
     local packaged=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv python3-scipy
-        python3-matplotlib python3-rich libopenblas0-pthread libsoapysdr-dev
+        python3-matplotlib python3-rich libopenblas0-pthread libsoapysdr-dev libuhd-dev
         g++ cmake ninja-build pkg-config libhwy-dev libfftw3-dev zlib1g-dev)
     base=$(gnuradio_python) || {
         command -v gnuradio-config-info >/dev/null || need_packages "${packaged[@]}"

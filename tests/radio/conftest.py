@@ -1,10 +1,13 @@
+import json
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 from gnuradio.precoding.cli import _parser
-from gnuradio.precoding.radio._soapy import SIMULATED_FOLDER
+from gnuradio.precoding.radio._soapy_devices import SIMULATED_FOLDER
+from radio.isolation import isolated
 
 
 @pytest.fixture
@@ -23,11 +26,16 @@ def in_process(tmp_path, monkeypatch):
 
 @pytest.fixture
 def start(tmp_path):
-    """Start gr_precoding in tmp_path without waiting. What is still running at the end is ended."""
+    """Start gr_precoding in tmp_path without waiting. What is still running at the end is ended.
+
+    A command that names a USRP gets a network namespace of its own.
+    """
     started = []
 
     def run(*arguments, **options):
         words = [sys.executable, "-m", "gnuradio.precoding", *map(str, arguments)]
+        if any(word.startswith("uhd:") for word in words):
+            words = isolated(*words)
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
         started.append(subprocess.Popen(words, cwd=tmp_path, **options))
         return started[-1]
@@ -39,13 +47,43 @@ def start(tmp_path):
 
 
 @pytest.fixture
-def hackrf(tmp_path):
-    """Return the Soapy arguments of a simulated HackRF. All of one test share their air."""
-    if not SIMULATED_FOLDER.is_dir():
-        pytest.skip("built without SoapySDR's headers")
+def simulated(tmp_path):
+    """Return --radio for a simulated radio, such as "b200". All of one test share their air.
 
-    def arguments(**more):
-        pairs = {"driver": "simulated_hackrf", "air": tmp_path / "air", **more}
-        return ",".join(f"{key}={value}" for key, value in pairs.items())
+    Their buffers are long, so that a busy machine does not make them lose samples.
+    """
 
-    return arguments
+    def radio(model, **more):
+        is_usrp = model in ("b200", "n210")
+        if not SIMULATED_FOLDER.with_name("uhd" if is_usrp else "soapy").is_dir():
+            pytest.skip("built without the driver's headers")
+        pairs = {"air": tmp_path / "air", "buffer": 0.5, "latency": 0.05, **more}
+        arguments = ",".join(f"{key}={value}" for key, value in pairs.items())
+        return f"{'uhd:type' if is_usrp else 'soapy:driver'}=simulated_{model},{arguments}"
+
+    yield radio
+    shutil.rmtree(tmp_path / "air", ignore_errors=True)
+
+
+@pytest.fixture
+def hackrf(simulated):
+    """Return the Soapy arguments of a simulated HackRF."""
+    return lambda **more: simulated("hackrf", **more).removeprefix("soapy:")
+
+
+@pytest.fixture
+def sounded(start, tmp_path):
+    """Run rx while tx sends soundings, each with its flags. Return what rx found."""
+
+    def run(sending, listening, seconds=100):
+        tx = start("tx", "--soundings", 10**9, *sending)
+        rx = start("rx", "--bursts", 60, "--seconds", seconds, "--json", *listening)
+        printed, errors = rx.communicate()
+        assert tx.poll() is None, tx.stderr.read()
+        tx.kill()
+        tx.wait()
+        shutil.rmtree(tmp_path / "air")  # which holds what the sender had queued
+        assert rx.returncode == 0, errors
+        return json.loads(printed) | {"errors": errors.decode() + tx.stderr.read().decode()}
+
+    return run

@@ -24,3 +24,24 @@ def test_two_nodes_move_a_file_through_hackrfs_with_thp_in_half_duplex(start, ha
     assert sender["duplex"] == receiver["duplex"] == "half"
     assert sender["bursts_precoded"] >= 5
     assert sender["mode"] == "thp"
+
+
+def test_nodes_named_by_the_end_of_a_serial_keep_both_amplifiers_on(start, hackrf, tmp_path):
+    """With either amplifier off, the Es/N0 would be under 20 dB."""
+    (tmp_path / "data").write_bytes(bytes(range(256)) * 200)
+
+    def node(serial, *more):
+        radio = "soapy:" + hackrf(
+            own_serial=f"{serial:032x}", serial=f"{serial % 2**24:x}", loss=52
+        )
+        rates = "--frequency", "915M", "--sample-rate", "2M", "--symbol-rate", "500k"
+        gains = "--tx-gain", "VGA=0,AMP=14", "--rx-gain", "LNA=8,VGA=0,AMP=14"
+        return start("node", "--radio", radio, *rates, *gains, "--timeout", 100, "--json", *more)
+
+    nodes = [
+        node(0x457863C82B1A2D1F, "--address", 2, "--receive", "copy"),
+        node(0x457863C82BC0FFEE, "--send", "data"),
+    ]
+    facts = [json.loads(one.communicate()[0]) for one in nodes]
+    assert (tmp_path / "copy").read_bytes() == (tmp_path / "data").read_bytes()
+    assert min(one["snr_db"] for one in facts) > 23

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from burst.modem import wait_until
 from gnuradio import gr, soapy
-from gnuradio.precoding.radio._soapy import SIMULATED_FOLDER
+from gnuradio.precoding.radio._soapy_devices import SIMULATED_FOLDER
 
 BUFFER = 131072
 SLOW = "--frequency", "2.45G", "--sample-rate", "2M", "--symbol-rate", "500k"
@@ -51,9 +51,10 @@ def exchange(hackrf, monkeypatch):
         block.set_frequency(0, 433e6)
         return block
 
-    def run(samples, listeners):
+    def run(samples, listeners, amplifier=0):
         graph, kept = gr.top_block(), [Keep() for _ in listeners]
         chains = [(Once(samples), opened(soapy.sink, "near"))]
+        chains[0][1].set_gain(0, "AMP", amplifier)
         chains += [(opened(soapy.source, s), k) for s, k in zip(listeners, kept, strict=True)]
         for chain in chains:
             graph.connect(*chain)
@@ -89,6 +90,29 @@ def test_a_radio_is_deaf_while_it_sends_and_drops_its_last_buffers_to_listen(exc
     assert buffers_at(far, [0.4, 0.6]) == pytest.approx([1, 0], abs=0.1)
     assert buffers_at(near, [0.2, 0.4, 0.6]) == [0, 0, 0]
     assert 0 < len(near) < len(far) - 7 * BUFFER
+
+
+def test_an_amplifier_that_is_set_before_streaming_stays_off(exchange):
+    (heard,) = exchange(np.full(BUFFER, 0.15), ["far"], amplifier=14)
+    assert buffers_at(heard, [0.15, 0.75]) == pytest.approx([1, 0], abs=0.01)
+
+
+@pytest.mark.parametrize("gain", ["VGA=16,AMP=14", "30"])
+def test_tx_keeps_the_amplifier_on(sounded, simulated, gain):
+    def esn0(gain):
+        sending = "--radio", simulated("hackrf"), *SLOW, "--gain", gain
+        return sounded(sending, ["--radio", simulated("hackrf", loss=80), *SLOW])["snr_db"]
+
+    assert esn0(gain) - esn0("VGA=16") == pytest.approx(14, abs=2)
+
+
+def test_soundings_are_one_turn(start, simulated):
+    """As a turn each, padded to 6 buffers, 300 would be on the air for two minutes."""
+    rx = start(
+        "rx", "--radio", simulated("hackrf"), *SLOW, "--bursts", 300, "--seconds", 60, "--json"
+    )
+    start("tx", "--radio", simulated("hackrf"), *SLOW, "--soundings", 5000)
+    assert json.loads(rx.communicate()[0])["bursts"] == 300
 
 
 @pytest.mark.field_fault("a burst's tail waits in the radio's buffer")

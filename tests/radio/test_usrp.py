@@ -1,175 +1,156 @@
-"""What reaches gr-uhd's blocks, checked on stand-ins against the rules that they document."""
+"""The commands on simulated USRPs, through the real UHD and gr-uhd."""
 
+import json
+import os
+import re
+import shlex
+import signal
 import subprocess
 import sys
-import time
+from pathlib import Path
 
 import numpy as np
-import pmt
 import pytest
-from burst.modem import packets_in, receive, transmit
-from gnuradio import gr
-from scipy.signal import resample_poly
+from burst.modem import wait_until
+from gnuradio.precoding.radio._soapy_devices import SIMULATED_FOLDER
+from radio.isolation import isolated
 
-uhd = pytest.importorskip("gnuradio.uhd")
+pytest.importorskip("gnuradio.uhd")
 
-DATA = np.random.default_rng(2).bytes(5000)
-PACKETS = [DATA[i : i + 1000] for i in range(0, len(DATA), 1000)]
-PORT = pmt.intern("async_msgs")
-
-
-class Settings:
-    """A USRP's settings: it has a clock of 100 MHz, and takes the nearest that it can."""
-
-    def set_samp_rate(self, rate):
-        self.rate = 100e6 / round(100e6 / rate)
-
-    def get_samp_rate(self):
-        return self.rate
-
-    def set_center_freq(self, request, channel):
-        self.request = request
-
-    def get_center_freq(self, channel):
-        return self.get_freq_range(channel).clip(self.request.target_freq, False)
-
-    def get_freq_range(self, channel):
-        return uhd.meta_range_t(70e6, 6e9)
-
-    def get_antennas(self, channel):
-        return ["TX/RX", "RX2"]
-
-    def set_antenna(self, name, channel):
-        self.antenna = name
-
-    def get_gain_range(self, channel):
-        return uhd.meta_range_t(0, 76)
-
-    def set_gain(self, db, channel):
-        self.gain = db
-
-    def set_normalized_gain(self, share, channel):
-        self.gain = 76 * share
+HERE = Path(__file__).parent
+SLOW = "--frequency", "433M", "--symbol-rate", "400k"
 
 
-def report(block, key, value):
-    news = pmt.dict_add(pmt.make_dict(), pmt.intern(key), value)
-    block.message_port_pub(PORT, pmt.cons(pmt.intern("uhd_async_msg"), news))
+def finished(process):
+    printed, errors = process.communicate()
+    assert b"Traceback" not in errors
+    return process.returncode, printed.decode(), errors.decode()
 
 
-class Sink(gr.sync_block, Settings):
-    def __init__(self, address, stream, length_tag):
-        gr.sync_block.__init__(self, "sink", [np.complex64], None)
-        self.message_port_register_out(PORT)
-        self.given, self.pieces, self.tags = (address, stream.cpu_format, length_tag), [], []
-
-    def start(self):
-        for events in ["underflow", "underflow_in_packet"], ["time_error"], ["burst_ack"]:
-            listed = pmt.PMT_NIL
-            for event in events:
-                listed = pmt.list_add(listed, pmt.intern(event))
-            report(self, "event_code", listed)
-        return True
-
-    def work(self, inputs, _):
-        self.pieces.append(inputs[0].copy())
-        self.tags += map(gr.tag_to_python, self.get_tags_in_window(0, 0, len(inputs[0])))
-        return len(inputs[0])
+def test_the_simulated_usrps_have_the_habits_of_real_ones(simulated):
+    addresses = [simulated(model).removeprefix("uhd:") for model in ("b200", "n210")]
+    done = subprocess.run(
+        isolated(sys.executable, HERE / "usrp_habits.py", *addresses),
+        env=os.environ | {"UHD_MODULE_PATH": str(SIMULATED_FOLDER.with_name("uhd"))},
+        capture_output=True,
+        text=True,
+        timeout=100,
+    )
+    assert done.returncode == 0, done.stderr
 
 
-class Source(gr.sync_block, Settings):
-    """Gives five bursts, of which an overflow cuts the second."""
-
-    def __init__(self, address, stream):
-        gr.sync_block.__init__(self, "source", None, [np.complex64])
-        self.message_port_register_out(PORT)
-        self.left = np.delete(transmit(PACKETS)[0], slice(12_000, 14_001))
-
-    def start(self):
-        report(self, "overflows", pmt.from_uint64(1))
-        return True
-
-    def work(self, _, outputs):
-        count = min(len(self.left), len(outputs[0]))
-        outputs[0][:count], self.left = self.left[:count], self.left[count:]
-        time.sleep(0.01)
-        return count or -1
-
-
-@pytest.fixture(autouse=True)
-def opened(monkeypatch, tmp_path):
-    """Put the stand-ins in the place of the real blocks, which would search the network."""
-    blocks = []
-    for name, kind in ("usrp_sink", Sink), ("usrp_source", Source):
-        assert all(hasattr(getattr(uhd, name), used) for used in vars(Settings) if used[0] != "_")
-        monkeypatch.setattr(
-            uhd, name, lambda *given, kind=kind: blocks.append(kind(*given)) or blocks[-1]
-        )
-    (tmp_path / "data").write_bytes(DATA)
-    return blocks
+def test_a_file_goes_from_an_n210_to_a_b200_at_a_rate_that_no_decimation_gives(
+    start, simulated, tmp_path
+):
+    data = np.random.default_rng(2).bytes(20_000)
+    (tmp_path / "data").write_bytes(data)
+    rates = "--frequency", "433M", "--symbol-rate", "300k"
+    far = simulated("b200", echoes="0.7@3300/-0.3@10000", loss=70, ppm=-10)
+    rx = start("rx", "--radio", far, *rates, "--receive", "copy", "--json")
+    wait_until((tmp_path / "air").exists)
+    near = simulated("n210", ppm=10, latency=0.5)
+    tx = start("tx", "--radio", near, *rates, "--send", "data")
+    assert finished(tx)[0] == 0
+    wait_until(lambda: any(path.stat().st_size == len(data) for path in tmp_path.glob(".part*")))
+    rx.send_signal(signal.SIGINT)
+    facts = json.loads(finished(rx)[1])
+    assert (tmp_path / "copy").read_bytes() == data
+    assert facts["frequency_offset"] == pytest.approx(433e6 * 20e-6 / 300e3, rel=0.01)
 
 
-@pytest.mark.parametrize(("symbol_rate", "rate"), [(2e6, 4e6), (3e6, 12.5e6)])
-def test_bursts_reach_the_sink_as_its_rules_ask(in_process, opened, symbol_rate, rate):
-    flags = "--frequency", "915M", "--symbol-rate", symbol_rate, "--gain", 30, "--antenna", "tx/rx"
-    facts = in_process("tx", "--radio", "uhd:serial=1", *flags, "--send", "data").facts
-    (sink,) = opened
-    assert sink.given == ("serial=1", "fc32", "")  # a length tag's name would void sob and eob
-    assert (sink.rate, sink.gain, sink.antenna) == (rate, 30, "TX/RX")
-    assert (sink.request.target_freq, sink.request.rf_freq) == (915e6, 915e6 - symbol_rate)
+@pytest.mark.parametrize(("flags", "is_odd"), [((), False), (("--sample-rate", "4M"), True)])
+def test_the_default_rate_of_an_n210_is_not_an_odd_decimation(start, simulated, flags, is_odd):
+    status, _, errors = finished(
+        start("tx", "--radio", simulated("n210"), "--frequency", "915M", *flags)
+    )
+    assert (status, "decimation is odd" in errors) == (0, is_odd)
 
-    samples = np.concatenate(sink.pieces)
-    marks = [tag for tag in sink.tags if tag.key.startswith("tx_")]
-    assert [(tag.key, tag.value) for tag in marks] == [("tx_sob", True), ("tx_eob", True)] * 5
-    starts, ends = ([tag.offset for tag in marks[first::2]] for first in (0, 1))
-    assert [*starts, len(samples)] == [0] + [end + 1 for end in ends]  # none is outside a burst
-    assert np.abs(samples.view(np.float32)).max() <= np.float32(0.95)
-    at_two = resample_poly(samples, round(2 * symbol_rate / 1e5), round(rate / 1e5))
-    assert packets_in(receive(at_two)) == PACKETS
-    assert (facts["underflows"], facts["late_bursts"], facts["lost_transfers"]) == (1, 1, 0)
+
+def test_the_manuals_one_cable_test_works_and_without_its_antenna_says_why_not(sounded, simulated):
+    page = (HERE.parents[1] / "docs/on-air.md").read_text()
+    flags = {
+        name: shlex.split(re.search(rf"gr_precoding {name} --radio uhd: (.*)", page)[1])
+        for name in ("rx", "tx")
+    }
+    radio = "--radio", simulated("b200", cable="TX/RX", loss=70)
+    sending = *radio, *flags["tx"], *SLOW, "--soundings", 10**9
+    assert sounded(sending, [*radio, *flags["rx"], *SLOW, "--seconds", 100])["snr_db"] > 20
+    facts = sounded(sending, [*radio, *SLOW], seconds=1)
+    assert facts["bursts"] == 0
+    assert "no burst was heard on RX2 at a gain of 38 dB" in facts["notes"][0]
 
 
 @pytest.mark.field_fault("an overflow cuts a burst and the next ones are lost too")
-def test_an_overflow_is_counted_and_costs_only_the_burst_that_it_cuts(in_process, tmp_path):
-    facts = in_process("rx", "--radio", "uhd:", "--frequency", "915M", "--receive", "copy").facts
-    assert (tmp_path / "copy").read_bytes() == DATA[:1000] + DATA[2000:]
-    assert facts["overflows"] == 1
+def test_every_overflow_is_counted_and_bursts_are_heard_between_them(sounded, simulated):
+    """The device prints an O for each. gr-uhd's own messages come only every 750 ms."""
+    listening = "--radio", simulated("b200", loss=70, overflow_every=0.03), *SLOW, "--bursts", 200
+    facts = sounded(["--radio", simulated("n210"), *SLOW], listening)
+    printed = len(re.findall(r"O(?!\])", facts["errors"]))
+    assert printed >= 5
+    assert printed - 1 <= facts["overflows"] <= printed  # no sample may have followed the last
+    assert facts["bursts"] == 200
     assert "lower --symbol-rate" in facts["notes"][0]
 
 
-def test_nothing_is_sent_without_a_frequency_or_on_another_than_was_given(in_process, opened):
-    with pytest.raises(ValueError, match="give --frequency"):
-        in_process("tx", "--radio", "uhd:")
-    assert not opened
-    with pytest.raises(ValueError, match="cannot tune to 27000000"):
-        in_process("tx", "--radio", "uhd:", "--frequency", "27M")
-    assert not opened[0].pieces
+@pytest.mark.parametrize(("back", "duplex"), [("433M", "half"), ("440M", "full")])
+def test_two_nodes_move_a_file_through_overflows(start, simulated, tmp_path, back, duplex):
+    data = np.random.default_rng(4).bytes(200_000)
+    (tmp_path / "data").write_bytes(data)
+
+    def node(model, ppm, *more):
+        radio = simulated(
+            model, echoes="0.8@2500", loss=70, ppm=ppm, overflow_every=0.2, latency=0.02
+        )
+        return start("node", "--radio", radio, *SLOW, "--timeout", 100, "--json", *more)
+
+    nodes = [
+        node(
+            "n210",
+            -10,
+            "--address",
+            2,
+            "--receive",
+            "copy",
+            "--frequency",
+            back,
+            "--rx-frequency",
+            "433M",
+        ),
+        node("b200", 10, "--send", "data", "--tx-gain", 58, "--rx-frequency", back),
+    ]
+    receiver, sender = (json.loads(finished(one)[1]) for one in nodes)
+    assert [one.returncode for one in nodes] == [0, 0]
+    assert (tmp_path / "copy").read_bytes() == data
+    assert sender["duplex"] == receiver["duplex"] == duplex
+    assert receiver["overflows"] >= 3
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("", "give --frequency"),
+        ("--frequency 27M", "cannot tune to 27000000"),
+        ("--frequency 915M --gain 40", "must be from 0 to 31.5"),
+        ("--frequency 915M --antenna RX2", "it has TX/RX"),
+    ],
+)
+def test_a_bad_setting_is_named_and_nothing_is_sent(start, simulated, tmp_path, flags, cause):
+    status, _, errors = finished(start("tx", "--radio", simulated("n210"), *flags.split()))
+    assert (status, cause in errors) == (2, True), errors
+    assert not any(tmp_path.glob("air/*"))
 
 
 @pytest.mark.parametrize(
     ("radio", "status", "advice"),
     [
         ("uhd:serial=none", 1, "uhd_find_devices"),
+        ("uhd:type=simulated_x310", 1, "simulated_b200"),
         ("soapy:hackrf,serial=none", 1, "soapysdr-module-hackrf"),
         ("soapy:serial=none", 2, "name the Soapy driver"),
     ],
 )
 def test_with_no_radio_the_message_says_what_to_check(radio, status, advice):
-    # Drivers search the network, so they get one of their own with nothing on it.
-    isolated = ["unshare", "--map-root-user", "--net"]
-    if subprocess.run(["env", *isolated, "true"], capture_output=True, check=False).returncode:
-        pytest.skip("no network namespace can be made here")
     line = f"-m gnuradio.precoding rx --radio {radio} --frequency 915M --seconds 0".split()
-    done = subprocess.run(
-        [*isolated, sys.executable, *line], capture_output=True, text=True, check=False
-    )
+    done = subprocess.run(isolated(sys.executable, *line), capture_output=True, text=True)
     assert (done.returncode, advice in done.stderr) == (status, True), done.stderr
     assert "Traceback" not in done.stderr
-
-
-@pytest.mark.parametrize(("listens_on", "duplex"), [(915e6, "half"), (925e6, "full")])
-def test_a_node_is_full_duplex_only_on_two_frequencies(in_process, opened, listens_on, duplex):
-    flags = "--frequency", "915M", "--rx-frequency", listens_on, "--seconds", 0.1
-    facts = in_process("node", "--radio", "uhd:", *flags, "--send", "data").facts
-    assert facts["duplex"] == duplex
-    assert [block.request.target_freq for block in opened] == [listens_on, 915e6]

@@ -24,6 +24,9 @@ public:
      * \param lo_offset how far the carrier lies above the radio's tuning, in hertz
      */
     static sptr make(double symbol_rate = 2e6, double sample_rate = 8e6, double lo_offset = 2e6);
+
+    /// Take the rate that the radio really gave. Throws once the flowgraph has been started.
+    virtual void set_sample_rate(double sample_rate) = 0;
 };
 
 /*!
@@ -38,6 +41,9 @@ public:
     using sptr = std::shared_ptr<downconverter>;
 
     static sptr make(double symbol_rate = 2e6, double sample_rate = 8e6, double lo_offset = 2e6);
+
+    /// Take the rate that the radio really gave. Throws once the flowgraph has been started.
+    virtual void set_sample_rate(double sample_rate) = 0;
 };
 
 } // namespace gr::precoding

@@ -12,14 +12,29 @@ template <class Interface>
 class converter_impl final : public Interface, public resumable_block
 {
 public:
-    converter_impl(const char* name, kernels::rate_converter converter)
+    using direction = kernels::rate_converter::direction;
+
+    converter_impl(
+        const char* name, direction way, double symbol_rate, double sample_rate, double lo_offset)
         : gr::block(name,
                     gr::io_signature::make(1, 1, sizeof(gr_complex)),
                     gr::io_signature::make(1, 1, sizeof(gr_complex))),
-          d_converter(std::move(converter))
+          d_way(way),
+          d_symbol_rate(symbol_rate),
+          d_lo_offset(lo_offset),
+          d_converter(way, symbol_rate, sample_rate, lo_offset)
     {
         this->set_relative_rate(d_converter.ratio());
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    void set_sample_rate(double sample_rate) override
+    {
+        if (this->detail()) {
+            throw std::logic_error("set the sample rate before the flowgraph is started");
+        }
+        d_converter = kernels::rate_converter(d_way, d_symbol_rate, sample_rate, d_lo_offset);
+        this->set_relative_rate(d_converter.ratio());
     }
 
     void forecast(int /*count*/, gr_vector_int& required) override
@@ -64,6 +79,9 @@ private:
         this->consume_each(static_cast<int>(piece.count));
     }
 
+    direction d_way;
+    double d_symbol_rate;
+    double d_lo_offset;
     kernels::rate_converter d_converter;
 };
 
@@ -71,18 +89,18 @@ private:
 
 upconverter::sptr upconverter::make(double symbol_rate, double sample_rate, double lo_offset)
 {
-    using kernels::rate_converter;
     return gnuradio::make_block_sptr<converter_impl<upconverter>>(
-        "upconverter",
-        rate_converter(rate_converter::direction::up, symbol_rate, sample_rate, lo_offset));
+        "upconverter", kernels::rate_converter::direction::up, symbol_rate, sample_rate, lo_offset);
 }
 
 downconverter::sptr downconverter::make(double symbol_rate, double sample_rate, double lo_offset)
 {
-    using kernels::rate_converter;
     return gnuradio::make_block_sptr<converter_impl<downconverter>>(
         "downconverter",
-        rate_converter(rate_converter::direction::down, symbol_rate, sample_rate, lo_offset));
+        kernels::rate_converter::direction::down,
+        symbol_rate,
+        sample_rate,
+        lo_offset);
 }
 
 } // namespace gr::precoding

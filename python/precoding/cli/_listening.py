@@ -76,9 +76,10 @@ class Listening:
     def explain_silence(self) -> str:
         """Say what to check when no burst was found."""
         if self.recorded is None:
+            where = f" on {self.radio.listened_on}" if self.radio else ""
             return (
-                "no burst was heard: check that --frequency, --symbol-rate and --guard are the "
-                "sender's, and then the gains"
+                f"no burst was heard{where}: check that --frequency, --symbol-rate and --guard "
+                "are the sender's, and then --antenna and the gains"
             )
         recording, rates = self.recorded
         return (

@@ -7,7 +7,6 @@ from typing import Any
 
 from .._checks import choose, in_range
 from ..radio._radio import Radio
-from ..recording._rates import DEFAULT_SYMBOL_RATE
 from ._arguments import number
 
 _ADVICE = {
@@ -34,7 +33,7 @@ def add_radio_arguments(parser: argparse.ArgumentParser, *directions: str) -> An
     add = group.add_argument
     add("--radio", metavar="uhd:ARGS|soapy:ARGS", help="such as uhd: or soapy:driver=hackrf")
     add("--frequency", type=number, metavar="HZ", help="the carrier; a radio has no default")
-    add("--symbol-rate", type=number, metavar="RATE", help="default: 2M")
+    add("--symbol-rate", type=number, metavar="RATE", help="default: 2M, or 1M on an RTL-SDR")
     add("--sample-rate", type=number, metavar="RATE", help="the radio's or the recording's")
     add("--lo-offset", type=number, metavar="HZ", help="the carrier's distance above the tuning")
     for way in directions:
@@ -56,21 +55,23 @@ def radio_from(args: argparse.Namespace) -> Radio:
             "since transmitting needs a licence or a licence-free band"
         )
     in_range("frequency", args.frequency, 1, 1e12)
-    rate = DEFAULT_SYMBOL_RATE if args.symbol_rate is None else args.symbol_rate
     try:
         if driver == "uhd":
             from ..radio._uhd import Usrp
 
-            return Usrp(arguments, rate, args.sample_rate, args.lo_offset)
+            return Usrp(arguments, args.symbol_rate, args.sample_rate, args.lo_offset)
         from ..radio._soapy import Soapy
 
-        return Soapy(arguments, rate, args.sample_rate, args.lo_offset)
+        return Soapy(arguments, args.symbol_rate, args.sample_rate, args.lo_offset)
     except ImportError as error:
         raise OSError(f"this GNU Radio was built without gr-{driver}: {error}") from None
 
 
 def trouble_at(radio: Radio | None) -> tuple[dict[str, int], list[str]]:
     """Return the counts of what went wrong at a radio, and a line on each that did."""
-    counts = {} if radio is None else {kind: radio.trouble[kind] for kind in _ADVICE}
+    if radio is None:
+        return {}, []
+    trouble = radio.count_trouble()
+    counts = {kind: trouble[kind] for kind in _ADVICE}
     lines = [f"{n} {kind.replace('_', ' ')}: {_ADVICE[kind]}" for kind, n in counts.items() if n]
-    return counts, lines
+    return counts, [*lines, *radio.notes]

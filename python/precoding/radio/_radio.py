@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._checks import in_range
+from ..recording._rates import DEFAULT_SYMBOL_RATE
 
 
 @dataclass(frozen=True)
@@ -31,18 +32,26 @@ class RadioNotFound(OSError):
 class Radio(ABC):
     """Adds a radio's blocks to a flowgraph, between the air and 2 samples a symbol.
 
-    A rate or offset that is None is chosen to suit the radio. ``trouble`` counts what its driver
-    reports while the flowgraph runs.
+    A rate or offset that is None is chosen to suit the radio. ``trouble`` takes counts of what
+    goes wrong while the flowgraph runs, and ``notes`` what the user should be told.
     """
 
     def __init__(
-        self, arguments: str, symbol_rate: float, sample_rate: float | None, lo_offset: float | None
+        self,
+        arguments: str,
+        symbol_rate: float | None,
+        sample_rate: float | None,
+        lo_offset: float | None,
     ) -> None:
         self.arguments = arguments
+        symbol_rate = DEFAULT_SYMBOL_RATE if symbol_rate is None else symbol_rate
         self.symbol_rate = in_range("symbol_rate", symbol_rate, 1e3, 1e9)
         self.sample_rate = sample_rate
         self.lo_offset = lo_offset
         self.trouble: Counter[str] = Counter()
+        self.notes: list[str] = []
+        #: The connector and the gain, once it receives.
+        self.listened_on = ""
         self._kept: list[Any] = []
 
     @property
@@ -57,6 +66,10 @@ class Radio(ABC):
     @abstractmethod
     def receive(self, graph: Any, receiver: Any, port: Port) -> None:
         """Feed the block ``receiver``."""
+
+    @abstractmethod
+    def count_trouble(self) -> Counter[str]:
+        """Return what has gone wrong so far."""
 
     def _connect(self, graph: Any, *chain: Any) -> None:
         self._kept += chain

@@ -76,7 +76,8 @@ def _transmitter(args: argparse.Namespace) -> Any:
 def _bursts(args: argparse.Namespace) -> Iterator[Iterator[Burst]]:
     if args.send is None:
         count = in_range("soundings", 1 if args.soundings is None else args.soundings, 1, 1e9)
-        yield ({} for _ in range(count))
+        # They are one turn: a HackRF would take a tenth of a second for each turn of its own.
+        yield ({"tags": {"burst_follows": left > 1}} for left in range(count, 0, -1))
         return
     if args.soundings is not None:
         raise ValueError("give --send or --soundings, and not both: every burst sounds the channel")

@@ -16,13 +16,16 @@ namespace gr::precoding::simulated {
 /// A write turns it to transmit. A read turns it back as soon as no full buffer is queued, which
 /// discards the transfers that are on their way over USB. Directions are SoapySDR's, and so are
 /// the results of read() and write(). Every method is thread-safe.
-class streams
+class hackrf_streams
 {
 public:
-    explicit streams(surroundings around);
+    static constexpr tick buffer_samples = listener::most_samples;
 
-    tuning tuned(int direction) const;
+    explicit hackrf_streams(const arguments& given);
+
+    /// The gain is without the amplifier's.
     void tune(int direction, const tuning& tuned);
+    void set_amplifier(int direction, bool on);
 
     void activate(int direction);
     void deactivate(int direction);
@@ -36,6 +39,7 @@ private:
     static constexpr int off = -1;
 
     void switch_to(int direction);
+    tuning amplified(int direction) const;
     void schedule_full_buffers();
     tick queued() const;
     bool wait(lock& held, tick until, clock::time_point deadline);
@@ -43,15 +47,20 @@ private:
 
     mutable std::mutex d_mutex;
     std::condition_variable d_switched;
-    air d_air;
+    emitter d_emitter;
+    listener d_listener;
     std::array<tuning, 2> d_tuned;
     int d_direction = off;
 
+    std::array<bool, 2> d_wants_amplifier{};
+    bool d_amplifier_as_last_set = false; ///< what the driver believes
+    bool d_amplifier_is_on = false;
+
     /// Transmitting: when the last buffer leaves the queue. Receiving: when the next one begins.
     tick d_time = 0;
-    std::vector<std::int8_t> d_filling;
-    std::deque<std::vector<std::int8_t>> d_full;
-    std::vector<std::int8_t> d_received;
+    std::vector<sample> d_filling;
+    std::deque<std::vector<sample>> d_full;
+    std::vector<sample> d_received;
     std::size_t d_unread = 0;
 };
 
