@@ -43,6 +43,7 @@ parameters:
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.4', hide: part}
 - {id: gap, label: Gap, dtype: int, default: '64', hide: part}
 - {id: packet_bytes, label: Packet bytes, dtype: int, default: '0', hide: part}
+- {id: byte_output, label: Byte output, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, label: rx, dtype: complex}
@@ -51,6 +52,7 @@ inputs:
 
 outputs:
 - {domain: stream, label: tx, dtype: complex}
+- {domain: stream, label: bytes, dtype: byte, hide: '${ not byte_output }'}
 - {domain: message, id: packets, optional: true}
 - {domain: message, id: status, optional: true}
 - {domain: message, id: symbols, optional: true}
@@ -77,7 +79,8 @@ templates:
     precoding.transceiver(address=${address}, peer=${peer}, duplex=${duplex},
     symbol_rate=${symbol_rate}, mode=${mode}, modulation=${modulation}, code=${code},
     scheme=${scheme}, settings=${settings}, block=${block}, guard=${guard}, arq=${arq},
-    amplitude=${amplitude}, gap=${gap}, packet_bytes=${packet_bytes})
+    amplitude=${amplitude}, gap=${gap}, packet_bytes=${packet_bytes},
+    byte_output=${byte_output})
   callbacks:
   - set_mode(${mode})
   - set_modulation(${modulation})
@@ -90,6 +93,7 @@ documentation: |-
 
   PDUs that reach packets come out of the peer's packets port, in order. When the queue is full they are dropped and counted.
   Packet bytes: if not 0, a second input takes a stream of bytes, with back-pressure, and sends it in packets of this size.
+  Byte output: a second output gives the bytes of the peer's packets, and ends when the peer's byte input has. A slow reader of it, or of packets, holds the peer back and loses nothing.
   status gives a dictionary four times a second: snr_db, mode, modulation, code, goodput, bit_rate, repeats and more.
 
   Mode, Modulation and Code adapt while they are Auto, and Block while it is 0. Guard is in symbols, should cover the channel, and must be the same at both ends.

@@ -1,12 +1,18 @@
+import dataclasses
+import json
 import math
+from pathlib import Path
 
 import pytest
-from gnuradio.precoding.link._messages import Feedback
+from gnuradio.precoding.link._messages import Burst, Feedback
+from gnuradio.precoding.link._settings import LinkSettings
 from gnuradio.precoding.link.mac._arq import ReceiveWindow
 from gnuradio.precoding.link.mac._frames import Flag, Frame, SelectiveAck
+from gnuradio.precoding.link.mac._node import Node
 from hypothesis import given
 from hypothesis import strategies as st
 from link.fuzz import fuzz
+from link.pair import arrival_of
 
 FRAME = Frame(
     Flag.POLL | Flag.HOLDS_REPORT,
@@ -19,22 +25,68 @@ VERSION_1 = bytes.fromhex(
     "01 71 01 02 44332211 88776655 0201 0403 0605 0d0c0b0a 01 100000 000001"
     "0807 8c 71 84 50 03 05 7265706f7274"
 )
+VERSION_2 = b"\2" + VERSION_1[1:23] + b"\5" + VERSION_1[23:]
+RELEASE_1_0 = json.loads((Path(__file__).parent / "version-1/frames.json").read_text())
 
 
-def test_version_1_is_written_and_read_as_documented():
-    assert FRAME.pack() == VERSION_1
-    assert Frame.parse(VERSION_1) == FRAME
+@pytest.mark.parametrize(
+    ("data", "changes"),
+    [
+        (VERSION_1, {"version": 1}),
+        (VERSION_2, {"flags": FRAME.flags | Flag.STREAM_OPEN | Flag.END_SEEN}),
+    ],
+)
+def test_each_version_is_written_and_read_as_documented(data, changes):
+    frame = dataclasses.replace(FRAME, **changes)
+    assert frame.pack() == data
+    assert Frame.parse(data) == frame
 
 
-@pytest.mark.parametrize("length", range(len(VERSION_1) - len(b"report")))
+def test_the_frames_that_release_1_0_wrote_are_read_as_it_read_them():
+    for row in RELEASE_1_0:
+        frame = Frame.parse(bytes.fromhex(row["frame"]))
+        read = {
+            name: getattr(frame, name) for name in ("source", "flags", "session", "number", "heard")
+        }
+        read |= {"frame": frame.pack().hex(), "delivered": frame.sack.delivered}
+        read |= {"ranges": list(map(list, frame.sack.ranges))}
+        assert read | {"passed": frame.feedback and list(frame.feedback.passed)} == row
+        assert frame.best_version == 1
+    assert any(row["ranges"] for row in RELEASE_1_0)
+
+
+def hear(node, control):
+    node.hear(arrival_of(Burst(control, (), "qpsk", "none", 256, b"", False, 1000)), 0)
+
+
+def test_a_node_answers_release_1_0_in_version_1_and_its_own_release_in_version_2():
+    sounding = Node(LinkSettings(), 1, 2).transmit(0).control
+    assert sounding[0] == 1, "release 1.0 must be able to hear a first burst"
+    for control, version in (bytes.fromhex(RELEASE_1_0[0]["frame"]), 1), (sounding, 2):
+        node = Node(LinkSettings(), 2, 1, has_stream=True)
+        hear(node, control)
+        answer = Frame.parse(node.transmit(0).control)
+        assert (answer.version, answer.peer_session) == (version, Frame.parse(control).session)
+        assert node.status()["peer_version"] == version
+
+
+@pytest.mark.parametrize(("addresses", "noted"), [(b"\1\2", 9), (b"\3\2", 0)])
+def test_a_later_version_is_noted_if_it_is_the_peers(addresses, noted):
+    node = Node(LinkSettings(), 2, 1)
+    hear(node, b"\x09\xff" + addresses + b"who knows what")
+    assert node.status()["peer_version"] == noted
+    assert node.due() == math.inf
+
+
+@pytest.mark.parametrize("length", range(len(VERSION_2) - len(b"report")))
 def test_a_frame_cut_short_is_refused(length):
     with pytest.raises(ValueError, match="control frame"):
-        Frame.parse(VERSION_1[:length])
+        Frame.parse(VERSION_2[:length])
 
 
 def test_a_later_version_is_refused():
     with pytest.raises(ValueError, match="version"):
-        Frame.parse(b"\2" + VERSION_1[1:])
+        Frame.parse(b"\3" + VERSION_2[1:])
 
 
 @pytest.mark.parametrize(("sent", "read"), [(math.nan, -10), (-math.inf, -10), (math.inf, 53.75)])

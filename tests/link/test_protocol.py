@@ -122,13 +122,94 @@ def test_a_restarted_sender_is_not_mistaken_for_the_old_one(seed, duplex):
     assert got == packets(100)[: len(got) - 50] + packets(50, seed=1)
 
 
-def test_a_stray_node_with_the_senders_address_loses_the_link_nothing():
-    pair = Pair(**PINNED)
+@pytest.mark.parametrize("duplex", ["full", "half"])
+@pytest.mark.parametrize("victim", [0, 1])
+@pytest.mark.parametrize("after", [0, 50])
+def test_bursts_from_a_stray_node_with_the_peers_address_change_nothing(duplex, victim, after):
+    other = Pair(1, duplex=duplex, **PINNED)
+    for end in (0, 1):
+        other.waiting[end] += packets(20, seed=9)
+    other.run()
+    pair = Pair(duplex=duplex, **PINNED)
     pair.waiting[0] += packets(200)
-    pair.run(until=lambda: len(pair.delivered[1]) > 50)
-    pair.nodes[1].hear(arrival_of(Node(pair.settings, 1, 2).transmit(0)), pair.now)
+    pair.run(until=lambda: len(pair.delivered[1]) >= after)
+    for _, burst in other.sent[1 - victim]:
+        pair.nodes[victim].hear(arrival_of(burst), pair.now)
     pair.run(symbols=1e7)
-    assert list(dict.fromkeys(pair.delivered[1])) == packets(200)
+    assert pair.delivered == [[], packets(200)]
+    assert [node.status()["peer_restarts"] for node in pair.nodes] == [0, 0]
+
+
+def test_a_live_node_with_the_receivers_address_is_not_taken_for_its_restart():
+    class Overheard(Pair):
+        def _land(self, end, burst):
+            if end == 0 and self.delivered[1]:
+                twin.hear(arrival_of(burst), self.now)
+                self.nodes[0].hear(arrival_of(twin.transmit(self.now)), self.now)
+            super()._land(end, burst)
+
+    pair = Overheard(**PINNED)
+    twin = Node(pair.settings, 2, 1)
+    pair.waiting[0] += packets(300)
+    pair.run(symbols=1e7)
+    assert pair.delivered[1] == packets(300)
+    assert twin.take() is None
+
+
+def test_a_peer_that_was_replaced_while_out_of_range_is_taken_back():
+    pair = Pair(**PINNED)
+    first = pair.nodes[0]
+    for turn, packet in enumerate([b"first", b"second", b"first again"]):
+        pair.restart(0)
+        if turn != 1:
+            pair.nodes[0] = first
+        pair.waiting[0].append(packet)
+        pair.run()
+    assert pair.delivered[1] == [b"first", b"second", b"first again"]
+
+
+@pytest.mark.parametrize("arq", [True, False])
+def test_a_burst_that_is_heard_twice_is_delivered_once(arq):
+    class Echoing(Pair):
+        def _land(self, end, burst):
+            super()._land(end, burst)
+            super()._land(end, burst)
+
+    pair = Echoing(arq=arq, **PINNED)
+    pair.waiting[0] += packets(50)
+    pair.run()
+    assert pair.delivered[1] == packets(50)
+
+
+def test_without_arq_a_restarted_sender_is_heard_with_no_reverse_path():
+    pair = Pair(arq=False, **PINNED)
+    pair.waiting[0] += packets(50)
+    pair.run()
+    pair.restart(0)
+    pair.burst_loss = (0, 1)
+    pair.waiting[0] += packets(50, seed=1)
+    pair.run()
+    assert pair.delivered[1] == packets(50) + packets(50, seed=1)
+
+
+@given(seed=st.integers(0, 1000), duplex=st.sampled_from(["full", "half"]), loss=LOSS)
+def test_an_end_finishes_only_when_both_streams_have_ended(seed, duplex, loss):
+    pair = Pair(seed, duplex=duplex, burst_loss=(loss, loss), **PINNED)
+    pair.nodes = [
+        Node(pair.settings, 1 + end, 2 - end, seed + end, has_stream=True) for end in (0, 1)
+    ]
+    pair.nodes[0].end_stream()
+    pair.run()
+    assert pair.nodes[1].peer_stream_ended
+    pair.waiting[1] += packets(10)
+    pair.run()
+    assert not any(node.finished for node in pair.nodes)
+    pair.nodes[1].end_stream()
+    pair.run(until=lambda: pair.nodes[0].finished)
+    pair.burst_loss = (1, 1)  # the first to finish leaves, and its last answer is lost
+    pair.run(until=lambda: pair.nodes[1].finished, symbols=1e8)
+    assert all(node.finished for node in pair.nodes)
+    assert pair.delivered[0] == packets(10)
 
 
 @pytest.mark.field_fault("memory grows until the process dies")

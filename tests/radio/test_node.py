@@ -45,3 +45,22 @@ def test_nodes_named_by_the_end_of_a_serial_keep_both_amplifiers_on(start, hackr
     facts = [json.loads(one.communicate()[0]) for one in nodes]
     assert (tmp_path / "copy").read_bytes() == (tmp_path / "data").read_bytes()
     assert min(one["snr_db"] for one in facts) > 23
+
+
+@pytest.mark.parametrize(
+    ("output", "cause"), [("/dev/full", "No space left"), ("-", "Broken pipe")]
+)
+def test_an_output_that_fails_ends_both_nodes_with_1_and_the_cause(
+    start, hackrf, tmp_path, output, cause
+):
+    (tmp_path / "data").write_bytes(bytes(5000))
+    radio = "--radio", f"soapy:{hackrf()}", "--frequency", "915M"
+    rates = "--sample-rate", "2M", "--symbol-rate", "500k", "--timeout", 100
+    receiver = start("node", *radio, *rates, "--address", 2, "--receive", output)
+    if output == "-":
+        receiver.stdout.close()
+    sender = start("node", *radio, *rates, "--send", "data")
+    for node in sender, receiver:
+        errors = node.stderr.read().decode()
+        assert node.wait() == 1, errors
+        assert f"cannot write the output: {cause}" in errors

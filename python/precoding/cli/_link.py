@@ -6,17 +6,19 @@ import argparse
 import math
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from .._checks import in_range
 from .._formats import QAM
 from .._output import whole_file
 from ..link import transceiver
 from ..link._settings import AUTO, CODES, MODES, SCHEMES, LinkSettings
+from ..link.blocks._entity import LinkError, version_conflict
 from ..sim._air import running
-from ..transport._transports import StreamTransport, Transport, TunTransport, UdpTransport
+from ..transport._stream import StreamTransport
+from ..transport._transports import Transport, TunTransport, UdpTransport
 from ._arguments import number, on_air_scheme, one_of, setting, whole_number
 from ._outcome import Outcome
 from ._status import StatusLine, status_text
@@ -93,20 +95,28 @@ def make_transceiver(args: argparse.Namespace, **options: Any) -> transceiver:
     return transceiver(args.address, peer, **link_options(args, **options))
 
 
+class Streams(NamedTuple):
+    """What ``--send`` and ``--receive`` name. ``commit`` closes and names the latter."""
+
+    source: BinaryIO | None
+    sink: BinaryIO | None
+    commit: Callable[[], None]
+
+
 @contextmanager
-def opened_streams(args: argparse.Namespace) -> Iterator[tuple[BinaryIO | None, BinaryIO | None]]:
-    """Yield what ``--send`` and ``--receive`` name. A file gets its name only if all goes well."""
-    with ExitStack() as stack:
+def opened_streams(args: argparse.Namespace) -> Iterator[Streams]:
+    """Yield the streams. A file gets its name when it is committed, or the body ends well."""
+    with ExitStack() as inputs, ExitStack() as outputs:
         source = sink = None
         if args.send:
             standard = args.send == STANDARD
-            source = sys.stdin.buffer if standard else stack.enter_context(open(args.send, "rb"))
+            source = sys.stdin.buffer if standard else inputs.enter_context(open(args.send, "rb"))
         if args.receive == STANDARD:
             sink = args.standard_output.buffer
         elif args.receive:
-            path = stack.enter_context(whole_file(args.receive, [args.send]))
-            sink = stack.enter_context(open(path, "wb"))
-        yield source, sink
+            path = outputs.enter_context(whole_file(args.receive, [args.send]))
+            sink = outputs.enter_context(open(path, "wb"))
+        yield Streams(source, sink, outputs.close)
 
 
 def serve(
@@ -114,36 +124,48 @@ def serve(
 ) -> None:
     """Run a flowgraph and its transports until one ends, the time is up or the user interrupts.
 
-    The first transport fails if ``timeout`` seconds pass in which a transfer gets no further.
+    Raise Unfinished if a link fails, or if ``timeout`` seconds pass in which the first transport's
+    transfer gets no further.
     """
-    first = transports[0]
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         stack.enter_context(running(graph))
         for transport in transports:
             stack.callback(transport.stop)
             transport.start()
-        line = stack.enter_context(StatusLine(first.node.status))
-        moved, moved_at = 0, time.monotonic()
-        while (now := time.monotonic()) < deadline and not any(
-            transport.ended for transport in transports
-        ):
-            status = first.node.status()
-            total = status["packets_sent"] + status["packets_received"]
-            if total != moved or not _is_waiting(first, timeout):
-                moved, moved_at = total, now
-            elif now - moved_at > (limit := timeout or _SENDER_TIMEOUT):
-                heard = "got through" if status["bursts_heard"] else "was heard of the other end"
-                first.failure = f"nothing {heard} for {limit:g} s"
-            line.refresh()
-            time.sleep(0.05)
+        line = stack.enter_context(StatusLine(transports[0].node.status))
+        watchdog = _Watchdog(transports[0], timeout)
+        try:
+            while time.monotonic() < deadline and not any(one.ended for one in transports):
+                watchdog.check()
+                line.refresh()
+                time.sleep(0.05)
+        except LinkError as error:
+            raise Unfinished(str(error)) from None
 
 
-def _is_waiting(transport: Transport, timeout: float | None) -> bool:
-    if not isinstance(transport, StreamTransport):
-        return False
-    sending = not transport.sent_whole and not transport.node.flush(0)
-    return sending or (timeout is not None and not transport.received_whole)
+class _Watchdog:
+    """Gives up on a transfer that is waiting for the other end, and gets no further."""
+
+    def __init__(self, transport: Transport, timeout: float | None) -> None:
+        self._transport, self._timeout = transport, timeout
+        self._packets, self._moved_at = 0, time.monotonic()
+
+    def check(self) -> None:
+        status, limit = self._transport.node.status(), self._timeout or _SENDER_TIMEOUT
+        packets = status["packets_sent"] + status["packets_received"]
+        if packets != self._packets or not self._is_waiting():
+            self._packets, self._moved_at = packets, time.monotonic()
+        elif time.monotonic() - self._moved_at > limit:
+            heard = "got through" if status["bursts_heard"] else "was heard of the other end"
+            stalled = f"nothing {heard} for {limit:g} s"
+            raise Unfinished(version_conflict(status["peer_version"]) or stalled)
+
+    def _is_waiting(self) -> bool:
+        stream = self._transport
+        if not isinstance(stream, StreamTransport) or stream.failure:
+            return False
+        return stream.awaits_receiver or (self._timeout is not None and not stream.received_whole)
 
 
 def serve_node(graph: Any, node: transceiver, args: argparse.Namespace) -> Outcome:
@@ -159,8 +181,10 @@ def serve_node(graph: Any, node: transceiver, args: argparse.Namespace) -> Outco
                 )
                 serve(graph, [transport], args.seconds)
             else:
-                source, sink = (stream.fileno() if stream else None for stream in streams)
-                stream = StreamTransport(node, source, sink, args.packet_bytes)
+                source, sink = (file.fileno() if file else None for file in streams[:2])
+                stream = StreamTransport(
+                    node, source, sink, args.packet_bytes, streams.commit, arq=not args.no_arq
+                )
                 serve(graph, [stream], args.seconds, args.timeout)
                 if not (stream.sent_whole and stream.received_whole):
                     raise Unfinished(stream.failure or "stopped before the transfer was complete")

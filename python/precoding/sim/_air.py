@@ -82,8 +82,8 @@ class OneWayPath:
 @contextmanager
 def running(graph: gr.top_block) -> Iterator[None]:
     """Run a flowgraph for as long as the body does."""
-    graph.start()
     try:
+        graph.start()
         yield
     finally:
         graph.stop()

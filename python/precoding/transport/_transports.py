@@ -1,10 +1,8 @@
-"""Transports in and out of a running transceiver: byte streams, UDP and TUN interfaces."""
+"""Transports in and out of a running transceiver: their base, UDP and TUN interfaces."""
 
 from __future__ import annotations
 
 import fcntl
-import hashlib
-import os
 import select
 import socket
 import struct
@@ -18,12 +16,7 @@ from typing import Any
 from ..link._settings import MAX_ARQ_PACKET_BYTES
 from ..link.blocks._transceiver import transceiver
 
-_POLL_SECONDS = 0.1
-
-_DATA, _DIGEST, _GOODBYE = b"D", b"E", b"G"
-_GOODBYE_SECONDS = 3.0  # how long a sender waits for its goodbye to be acknowledged
-_LINGER_SECONDS = 10.0  # and a receiver for the goodbye
-_DRAIN_SECONDS = 0.7  # for the last acknowledgement to leave a radio's buffers
+POLL_SECONDS = 0.1
 
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
 
@@ -33,7 +26,6 @@ class Transport(ABC):
 
     def __init__(self, node: transceiver) -> None:
         self.node = node
-        self.failure: str | None = None
         self._error: Exception | None = None
         self._closing = threading.Event()
         self._threads: list[threading.Thread] = []
@@ -41,9 +33,10 @@ class Transport(ABC):
     @property
     def ended(self) -> bool:
         """Whether there is nothing more to do. Raises what went wrong on either thread."""
+        is_receiving = self._threads[-1].is_alive()
         if self._error:
             raise self._error
-        return bool(self.failure) or not any(thread.is_alive() for thread in self._threads)
+        return not is_receiving
 
     def start(self) -> None:
         """Begin to move packets."""
@@ -55,7 +48,7 @@ class Transport(ABC):
         """Cease. A thread that is stuck on a full pipe is left to end with the process."""
         self._closing.set()
         for thread in self._threads:
-            thread.join(3 * _POLL_SECONDS)
+            thread.join(3 * POLL_SECONDS)
 
     def _guard(self, job: Callable[[], None]) -> None:
         try:
@@ -67,15 +60,15 @@ class Transport(ABC):
         """Repeat a call that takes a timeout until it gives something. None if it never did."""
         deadline = time.monotonic() + seconds
         while not self._closing.is_set() and time.monotonic() < deadline:
-            if result := attempt(_POLL_SECONDS):
+            if result := attempt(POLL_SECONDS):
                 return result
         return None
 
     def _readable(self, source: Any) -> bool:
         return bool(self._until(lambda timeout: select.select([source], [], [], timeout)[0]))
 
-    def _send(self, packet: bytes) -> None:
-        self._until(lambda timeout: self.node.send(packet, timeout))
+    def _send(self, packet: bytes, seconds: float = float("inf")) -> None:
+        self._until(lambda timeout: self.node.send(packet, timeout), seconds)
 
     @abstractmethod
     def _carry_in(self) -> None:
@@ -83,62 +76,7 @@ class Transport(ABC):
 
     @abstractmethod
     def _carry_out(self) -> None:
-        """Pass on what the transceiver receives, until the end."""
-
-
-class StreamTransport(Transport):
-    """Sends what the descriptor ``source`` gives, and writes the peer's stream to ``sink``.
-
-    A stream ends with its SHA-256, so the receiver knows when it has all of it, intact.
-    """
-
-    def __init__(
-        self, node: transceiver, source: int | None, sink: int | None, packet_bytes: int
-    ) -> None:
-        super().__init__(node)
-        self.sent_whole = source is None
-        self.received_whole = sink is None
-        self._source, self._sink = source, sink
-        self._chunk = max(packet_bytes - len(_DATA), 1)
-
-    def _carry_in(self) -> None:
-        if self._source is None:
-            return
-        digest = hashlib.sha256()
-        while self._readable(self._source) and (data := os.read(self._source, self._chunk)):
-            digest.update(data)
-            self._send(_DATA + data)
-        self._send(_DIGEST + digest.digest())
-        if not self._until(self.node.flush):
-            return
-        if self.node.status()["peer_restarts"]:
-            self.failure = "the other end restarted, so it lacks the start of the stream"
-            return
-        self.sent_whole = True
-        self._send(_GOODBYE)
-        self._until(self.node.flush, _GOODBYE_SECONDS)
-
-    def _carry_out(self) -> None:
-        if self._sink is None:
-            return
-        digest = hashlib.sha256()
-        while (packet := self._until(self.node.receive)) and not packet.startswith(_DIGEST):
-            if packet.startswith(_DATA):
-                data = memoryview(packet)[len(_DATA) :]
-                digest.update(data)
-                while data:
-                    data = data[os.write(self._sink, data) :]
-        if not packet:
-            return
-        if packet != _DIGEST + digest.digest():
-            self.failure = (
-                "what arrived is not the whole stream: packets were lost, or an end restarted"
-            )
-            return
-        self.received_whole = True
-        # The sender may have missed the last acknowledgement, and will ask again.
-        self._until(self.node.receive, _LINGER_SECONDS)
-        self._closing.wait(_DRAIN_SECONDS)
+        """Pass on what the transceiver receives. The transport ends when this returns."""
 
 
 class _DatagramTransport(Transport):

@@ -84,7 +84,7 @@ def run(args: argparse.Namespace) -> Outcome:
     simulation = Simulation(LinkSettings(**options), scenario)
     failure = None
     try:
-        with opened_streams(args) as (source, sink):
+        with opened_streams(args) as (source, sink, _):
             _transfer(args, simulation, source, sink)
     except Unfinished as error:
         failure = str(error)
@@ -135,9 +135,13 @@ def _serve(args: argparse.Namespace, scenario: Scenario, options: dict[str, Any]
         )
     graph, nodes = joined_transceivers(scenario, symbol_rate=args.symbol_rate, **options)
     kind = UdpTransport if args.udp else TunTransport
-    serve(graph, list(map(kind, nodes, args.udp or args.tun)), args.seconds)
+    failure = None
+    try:
+        serve(graph, list(map(kind, nodes, args.udp or args.tun)), args.seconds)
+    except Unfinished as error:
+        failure = str(error)
     ends = [node.status() for node in nodes]
-    return Outcome({"ends": ends}, list(map(status_text, ends)))
+    return Outcome({"ends": ends}, list(map(status_text, ends)), failure)
 
 
 def _summary(facts: dict[str, Any]) -> Any:

@@ -1,117 +1,117 @@
-"""The blocks that run a node on the wall clock inside a flowgraph."""
+"""Runs a node on the wall clock, between the ports of a flowgraph."""
 
 from __future__ import annotations
 
-import math
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..._pdus import make_pdu, read_dictionary, to_pmt
+from ... import _blocks
+from ..._pdus import read_data, read_dictionary, to_pmt
 from .._settings import LinkSettings
+from ..mac._frames import VERSION
 from ..mac._node import Node
+from ._delivery import Delivery
 from ._modem import burst_pdu, read_arrival
 
 _STATUS_SECONDS = 0.25
 _RATE_STATUSES = 5  # a bit rate is taken over so many statuses
 # In full duplex a burst is made this long before the last one ends, so that no gap opens.
 _LEAD_SECONDS = 0.004
-_BACKLOG_SECONDS = 0.002
-_READY_BYTES = 1 << 20
-_READY_PACKETS = 4096
-# A stopped flowgraph looks like an ended input, until the entity has been stopped too.
-_ENDING_SECONDS = 0.25
-
-_BURSTS, _PACKETS, _STATUS = map(pmt.intern, ("bursts", "packets", "status"))
+# Neither the transmitter's queue nor a subscriber's says when it has drained, so they are polled.
+_POLL_SECONDS = 0.002
+_IDLE_SECONDS = 3600.0
 
 
-class MacEntity(gr.basic_block):
-    """Takes a receiver's ``bursts``, and gives a transmitter's, with ``packets`` and ``status``."""
+class LinkError(RuntimeError):
+    """The link's thread has ended, so nothing more will be sent or received."""
 
-    def __init__(self, node: Node, settings: LinkSettings, transmitter: Any, receiver: Any) -> None:
-        gr.basic_block.__init__(self, "entity", None, None)
-        self._node, self._transmitter, self._receiver = node, transmitter, receiver
-        self._symbol_rate = settings.symbol_rate
-        self._lead = 0.0 if settings.half_duplex else _LEAD_SECONDS
+
+def version_conflict(peer_version: int) -> str | None:
+    """Return why there can be no link with a peer of this version, if there cannot."""
+    if peer_version <= VERSION:
+        return None
+    return (
+        f"the other end uses link version {peer_version}, and this end knows only up to"
+        f" {VERSION}: install the same release of gr-precoding at both ends"
+    )
+
+
+class MacEntity:
+    """One thread that passes events from the ports to a node, and does what the node decides.
+
+    ``bridge`` takes the receiver's ``bursts`` and gives ``packets`` and ``status``. ``packet_port``
+    takes the user's PDUs, and ``inlet`` and ``outlet`` are the byte streams, where they exist. All
+    are blocks in C++ that only queue, so this is the link's only thread in Python.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        settings: LinkSettings,
+        modem: tuple[Any, Any],
+        packet_bytes: int,
+        byte_output: bool,
+    ) -> None:
+        self._node, self._settings, self._packet_bytes = node, settings, packet_bytes
+        self._transmitter, self._receiver = modem
+        self._events = events = _blocks._EventQueue()
+        self.bridge = _blocks._MessageBridge(events, "bursts", ["packets", "status", "ended"])
+        self.bridge.report_state()
+        self.packet_port = _blocks._MessageBridge(events, "packets", [])
+        self.inlet = _blocks._ByteInlet(events) if packet_bytes else None
+        self.outlet = _blocks._ByteOutlet(events) if byte_output else None
+        self._log = gr.logger("transceiver")
         self._epoch = time.monotonic()
+
         self._changed = threading.Condition()  # guards the node and all below
-        self._thread: threading.Thread | None = None
-        self._ready: deque[bytes] = deque()
-        self._ready_bytes = 0
+        self._delivery = Delivery(node, self.bridge, self.outlet)
+        self._running = self._input_ended = self._output_ended = self._closed = False
+        self._error: Exception | None = None
+        self._status_at = 0.0
         self._totals: deque[tuple[float, int]] = deque([(self._epoch, 0)], _RATE_STATUSES)
-        self._ends_at = math.inf
-        self.message_port_register_in(_BURSTS)
-        for port in (_BURSTS, _PACKETS, _STATUS, pmt.intern("ended")):
-            self.message_port_register_out(port)
-        self.set_msg_handler(_BURSTS, self._hear)
+        self._thread = threading.Thread(target=self._run, name="transceiver", daemon=True)
+        self._thread.start()
 
-    def start(self) -> bool:
-        """Begin to transmit. The scheduler calls this."""
-        with self._changed:
-            self._thread = threading.Thread(target=self._run, name="entity", daemon=True)
-            self._thread.start()
-        return True
-
-    def stop(self) -> bool:
-        """Cease to transmit. The scheduler calls this."""
-        with self._changed:
-            thread, self._thread = self._thread, None
-            self._changed.notify_all()
-        if thread:
-            thread.join()
-        return True
+    def close(self) -> None:
+        """End the thread for good."""
+        self._closed = True
+        self._events.wake()
+        if self._thread is not threading.current_thread():
+            self._thread.join()
 
     def send(self, packet: bytes, timeout: float | None) -> bool:
         """Queue a packet once there is room. Return False if there was none in time."""
         with self._changed:
-            if not self._changed.wait_for(lambda: self._node.has_room, timeout):
+            self._check_alive()
+            if not self._wait_for(lambda: self._node.has_room, timeout):
                 return False
             self._node.put(packet)
-            self._changed.notify_all()
-            return True
+        self._events.wake()
+        return True
+
+    def receive(self, timeout: float | None) -> bytes | None:
+        """Return the next packet, or None if none came in time."""
+        with self._changed:
+            if not self._wait_for(lambda: self._delivery.has_packet, timeout):
+                return None
+            return self._delivery.collect()
+
+    def flush(self, timeout: float | None) -> bool:
+        """Wait until nothing is left to send. Return False if something was."""
+        with self._changed:
+            self._check_alive()
+            return self._wait_for(lambda: self._node.flushed, timeout)
 
     def pin(self, **choices: str) -> None:
         """Change the ``mode``, the ``modulation`` or the ``code``."""
         with self._changed:
             self._node.pin(**choices)
-
-    def count_drop(self) -> int:
-        """Count a packet that was refused, and return how many have been."""
-        with self._changed:
-            return self._node.count_drop()
-
-    def receive(self, timeout: float | None) -> bytes | None:
-        """Return the next packet, or None if none came in time."""
-        with self._changed:
-            if not self._changed.wait_for(lambda: self._ready, timeout):
-                return None
-            packet = self._ready.popleft()
-            self._ready_bytes -= len(packet)
-            self._deliver()
-            return packet
-
-    def flush(self, timeout: float | None) -> bool:
-        """Wait until nothing is left to send. Return False if something was."""
-        with self._changed:
-            return self._changed.wait_for(lambda: self._node.flushed, timeout)
-
-    def end_with(self, packet: bytes) -> None:
-        """Queue a last packet, if it is not empty, and end the output when the link is quiet."""
-        with self._changed:
-            if packet:
-                self._node.put(packet)
-            self._ends_at = time.monotonic() + _ENDING_SECONDS
-            self._changed.notify_all()
-
-    def resume(self) -> None:
-        """Take back the end."""
-        with self._changed:
-            self._ends_at = math.inf
 
     def status(self) -> dict[str, Any]:
         """Return the node's figures, with the recent rate of payload bits both ways."""
@@ -121,93 +121,140 @@ class MacEntity(gr.basic_block):
         moved = status["bytes_sent"] + status["bytes_received"] - total
         return {**status, "bit_rate": 8 * moved / max(time.monotonic() - then, 1e-3)}
 
-    def _symbols_at(self, seconds: float) -> float:
-        return (seconds - self._epoch) * self._symbol_rate
+    def _wait_for(self, condition: Callable[[], bool], timeout: float | None) -> bool:
+        self._changed.wait_for(lambda: condition() or self._closed, timeout)
+        if not condition():
+            self._check_alive()
+        return condition()
 
-    def _hear(self, message: Any) -> None:
-        metadata = read_dictionary(pmt.car(message))
-        if "mark" in metadata:
-            return
-        with self._changed:
-            self._node.hear(read_arrival(metadata), self._symbols_at(time.monotonic()))
-            self._receiver.set_staleness(self._node.staleness)
-            self._deliver()
-            self._changed.notify_all()
-
-    def _deliver(self) -> None:
-        connected = not pmt.is_null(self.message_subscribers(_PACKETS))
-        while self._ready_bytes < _READY_BYTES and len(self._ready) < _READY_PACKETS:
-            if (packet := self._node.take()) is None:
-                return
-            if connected:
-                self.message_port_pub(_PACKETS, make_pdu(packet, **self._node.last_heard))
-            else:
-                self._ready.append(packet)
-                self._ready_bytes += len(packet)
+    def _check_alive(self) -> None:
+        if self._error:
+            raise LinkError(f"the link failed: {self._error!r}") from self._error
+        if self._closed:
+            raise LinkError("the link is closed")
 
     def _run(self) -> None:
-        status_at = 0.0
-        with self._changed:
-            while self._thread is threading.current_thread():
-                now = time.monotonic()
-                if now >= status_at:
-                    status_at = now + _STATUS_SECONDS
-                    self._publish_status(now)
-                if now >= self._ends_at and self._node.quiet:
-                    self._ends_at = math.inf
-                    self._transmitter.finish()
-                self._changed.wait(min(self._transmit_if_due(now), status_at - now))
+        try:
+            seconds = _IDLE_SECONDS
+            while not self._closed:
+                events = self._events.wait(seconds)
+                with self._changed:
+                    for name, message in events:
+                        self._handle(name, message)
+                    seconds = self._step() if self._running else _IDLE_SECONDS
+                    self._changed.notify_all()
+        except Exception as error:
+            self._error = error
+            self._log.error(f"the link failed: {error!r}")
+            self._end_all_ports()
+        finally:
+            self._events.close()
+            with self._changed:
+                self._closed = True
+                self._changed.notify_all()
+
+    def _handle(self, name: str, message: Any) -> None:
+        if name == "bursts":
+            self._hear(read_dictionary(pmt.car(message)))
+        elif name == "packets":
+            self._offer(read_data(message))
+        elif name == "ended":
+            self._input_ended = True
+        elif name == "started":
+            if self._input_ended:
+                self._node.reopen_streams()
+            self._running, self._input_ended, self._output_ended = True, False, False
+            self._delivery.resume()
+        elif name == "stopped":
+            self._running = False
+
+    def _hear(self, metadata: dict[str, Any]) -> None:
+        if "mark" in metadata:
+            return
+        known = self._node.peer_version
+        self._node.hear(read_arrival(metadata), self._symbols_at(time.monotonic()))
+        self._receiver.set_staleness(self._node.staleness)
+        if known != self._node.peer_version and (why := version_conflict(self._node.peer_version)):
+            self._log.error(why)
+
+    def _offer(self, data: Any) -> None:
+        most = self._settings.max_packet_bytes
+        if not (isinstance(data, bytes) and data):
+            cause = "it must hold bytes, and at least one"
+        elif not self._node.has_room:
+            cause = "the queue is full"
+        else:
+            for start in range(0, len(data), most):
+                self._node.put(data[start : start + most])
+            return
+        # A flood of PDUs must not become a flood of warnings.
+        if (count := self._node.count_drop()).bit_count() == 1:
+            self._log.warn(f"dropped a PDU ({count} so far): {cause}")
+
+    def _step(self) -> float:
+        """Do all that is due, and return the seconds until more may be."""
+        is_held_back = self._delivery.deliver()
+        if self._input_ended:
+            # The subscribers end with the bridge, so they must have taken everything first.
+            if is_held_back or self.bridge.backlog("packets"):
+                return _POLL_SECONDS
+            self._end_all_ports()
+            return _IDLE_SECONDS
+        self._read_inlet()
+        now = time.monotonic()
+        if now >= self._status_at:
+            self._publish_status(now)
+        seconds = min(self._transmit_if_due(now), self._status_at - now)
+        if self._has_finished():
+            self._output_ended = True
+            self._transmitter.finish()
+        return min(seconds, _POLL_SECONDS) if is_held_back else seconds
+
+    def _read_inlet(self) -> None:
+        if self.inlet is None:
+            return
+        while self._node.has_room and (packet := self.inlet.read(self._packet_bytes)):
+            self._node.put(packet)
+        if self._node.flushed and self.inlet.is_exhausted():
+            self._node.end_stream()
+
+    def _has_finished(self) -> bool:
+        if self.inlet is None:
+            # As everywhere in GNU Radio, a reader that wants no more ends the blocks before it.
+            return self._delivery.is_abandoned and self._node.flushed
+        return self._node.finished
+
+    def _end_all_ports(self) -> None:
+        for block in self._transmitter, self.inlet, self.outlet, self.bridge:
+            if block is not None:
+                block.finish()
+        self._running = False
+
+    def _symbols_at(self, seconds: float) -> float:
+        return (seconds - self._epoch) * self._settings.symbol_rate
 
     def _transmit_if_due(self, seconds: float) -> float:
         """Return how many seconds to wait before asking again."""
+        if self._output_ended:
+            return _IDLE_SECONDS
         now, due = self._symbols_at(seconds), self._node.due()
-        early = (due - now) / self._symbol_rate - self._lead
+        lead = 0.0 if self._settings.half_duplex else _LEAD_SECONDS
+        early = (due - now) / self._settings.symbol_rate - lead
         # A turn is handed over all at once: a half-duplex radio that runs dry starts to listen.
         if early > 0 and not self._node.in_turn:
             return early
         if self._transmitter.backlog() > 0:
-            return _BACKLOG_SECONDS
+            return _POLL_SECONDS
         burst = self._node.transmit(max(now, due))
         # A simulated channel sets its clock by burst_time, so that it fades between bursts too.
         tags: dict[str, Any] = {"burst_time": float(max(now, due))}
         if self._node.in_turn:
             tags["burst_follows"] = True
-        self.message_port_pub(_BURSTS, burst_pdu(burst, tags=tags))
-        self._changed.notify_all()
+        self._transmitter.send(burst_pdu(burst, tags=tags))
         return 0
 
     def _publish_status(self, now: float) -> None:
         status = self.status()
+        self._status_at = now + _STATUS_SECONDS
         self._totals.append((now, status["bytes_sent"] + status["bytes_received"]))
-        self.message_port_pub(_STATUS, to_pmt(status))
-
-
-class ByteInlet(gr.sync_block):
-    """Cuts a stream of bytes into packets, and takes them no faster than the entity has room."""
-
-    def __init__(self, entity: MacEntity, packet_bytes: int) -> None:
-        gr.sync_block.__init__(self, "byte_inlet", [np.uint8], None)
-        self._entity, self._packet_bytes = entity, packet_bytes
-        self._held = b""
-
-    def start(self) -> bool:
-        """Take back an end that was only a stop."""
-        self._entity.resume()
-        return True
-
-    def work(self, input_items: Any, output_items: Any) -> int:
-        """Queue whole packets, and hold the rest."""
-        stream, used = input_items[0], 0
-        while len(stream) - used >= (needed := self._packet_bytes - len(self._held)):
-            # The wait is short because the scheduler can stop this thread only between calls.
-            if not self._entity.send(self._held + stream[used : used + needed].tobytes(), 0.05):
-                return used
-            self._held, used = b"", used + needed
-        self._held += stream[used:].tobytes()
-        return len(stream)
-
-    def stop(self) -> bool:
-        """Queue the last bytes, and let the link end when they have arrived."""
-        self._entity.end_with(self._held)
-        self._held = b""
-        return True
+        self.bridge.publish("status", to_pmt(status))

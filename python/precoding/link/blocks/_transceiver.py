@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Mapping
 from typing import Any
 
 from gnuradio import gr
 
 from ..._checks import in_range
-from ..._pdus import MessageTap, export_input, export_output, keep_alive, read_data
+from ..._pdus import export_input, export_output, keep_alive
 from .._settings import LinkSettings
 from ..mac._node import Node
-from ._entity import ByteInlet, MacEntity
+from ._entity import MacEntity
 from ._modem import make_receiver, make_transmitter
 
 
@@ -27,7 +28,11 @@ class transceiver(gr.hier_block2):
     the radio's, and paces the bursts. ``mode``, ``modulation`` and ``code`` adapt while they are
     "auto", and ``block`` while it is 0. Without ``arq`` a packet is sent once. If ``packet_bytes``
     is not 0 a second stream in takes bytes, with back-pressure, and sends them in packets of that
-    size. The other parameters are the burst transmitter's.
+    size. With ``byte_output`` a second stream out gives the bytes of the peer's packets. The other
+    parameters are the burst transmitter's.
+
+    A slow reader holds the peer back, and loses nothing. If the link's own thread fails, ``send``,
+    ``receive`` and ``flush`` raise a RuntimeError that gives the cause.
     """
 
     def __init__(
@@ -47,6 +52,7 @@ class transceiver(gr.hier_block2):
         amplitude: float = 0.4,
         gap: int = 64,
         packet_bytes: int = 0,
+        byte_output: bool = False,
     ) -> None:
         link = LinkSettings(
             duplex,
@@ -62,31 +68,35 @@ class transceiver(gr.hier_block2):
             arq,
         )
         in_range("packet_bytes", packet_bytes, 0, link.max_packet_bytes)
-        node = Node(link, address, peer)
+        node = Node(link, address, peer, has_stream=bool(packet_bytes))
         transmitter, receiver = make_transmitter(link, amplitude=amplitude), make_receiver(link)
         inputs = [gr.sizeof_gr_complex] + [gr.sizeof_char] * bool(packet_bytes)
+        outputs = [gr.sizeof_gr_complex] + [gr.sizeof_char] * bool(byte_output)
         gr.hier_block2.__init__(
             self,
             "transceiver",
             gr.io_signature.makev(len(inputs), len(inputs), inputs),
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature.makev(len(outputs), len(outputs), outputs),
         )
-        self._entity = entity = MacEntity(node, link, transmitter, receiver)
-        most_bytes = link.max_packet_bytes
-        parts = [entity, MessageTap(lambda message: _offer(entity, message, most_bytes))]
+        entity = MacEntity(node, link, (transmitter, receiver), packet_bytes, byte_output)
+        self._entity = entity
+        keep_alive(self, _Lifetime(entity))
         self.connect(self, receiver)
         self.connect(transmitter, self)
-        self.msg_connect(receiver, "bursts", entity, "bursts")
-        self.msg_connect(entity, "bursts", transmitter, "packets")
-        export_input(self, "packets", parts[1], "in")
+        self.msg_connect(receiver, "bursts", entity.bridge, "bursts")
+        export_input(self, "packets", entity.packet_port, "packets")
         # The scheduler ends a block without streams only when a block that feeds it ends.
-        self.msg_connect(entity, "ended", parts[1], "in")
-        for part, port in ((entity, "packets"), (entity, "status"), (receiver, "symbols")):
+        self.msg_connect(entity.bridge, "ended", entity.packet_port, "packets")
+        for part, port in (
+            (entity.bridge, "packets"),
+            (entity.bridge, "status"),
+            (receiver, "symbols"),
+        ):
             export_output(self, port, part)
-        if packet_bytes:
-            parts.append(ByteInlet(entity, packet_bytes))
-            self.connect((self, 1), parts[-1])
-        keep_alive(self, parts)
+        if entity.inlet:
+            self.connect((self, 1), entity.inlet)
+        if entity.outlet:
+            self.connect(entity.outlet, (self, 1))
 
     def send(self, data: bytes, timeout: float | None = None) -> bool:
         """Queue a packet, waiting up to ``timeout`` seconds for room. Return whether it was."""
@@ -95,8 +105,7 @@ class transceiver(gr.hier_block2):
     def receive(self, timeout: float | None = None) -> bytes | None:
         """Return the next packet, or None after ``timeout`` seconds.
 
-        Packets come here only while the ``packets`` output is unconnected. Those not collected
-        hold the peer back.
+        Packets come here only while no port takes them. Those not collected hold the peer back.
         """
         return self._entity.receive(timeout)
 
@@ -121,14 +130,8 @@ class transceiver(gr.hier_block2):
         return self._entity.status()
 
 
-def _offer(entity: MacEntity, message: Any, most_bytes: int) -> None:
-    packet = read_data(message)
-    if not (isinstance(packet, bytes) and 0 < len(packet) <= most_bytes):
-        cause = f"it must hold from 1 to {most_bytes} bytes"
-    elif entity.send(packet, 0):
-        return
-    else:
-        cause = "the queue is full"
-    # A flood of PDUs must not become a flood of warnings.
-    if (count := entity.count_drop()).bit_count() == 1:
-        gr.logger("transceiver").warn(f"dropped a PDU ({count} so far): {cause}")
+class _Lifetime:
+    """Ends an entity's thread when its transceiver is freed, or before Python shuts down."""
+
+    def __init__(self, entity: MacEntity) -> None:
+        weakref.finalize(self, entity.close)

@@ -137,14 +137,20 @@ class ReceiveWindow:
             self._stream += bytes(at - len(self._stream))
         self._stream[at : at + len(data)] = data
 
-    def take(self) -> bytes | None:
-        """Hand over the next packet, if all of it has arrived."""
+    def peek(self) -> bytes | None:
+        """Return the next packet, if all of it has arrived."""
         if not self._edges or self._edges[0] > self._delivered:
             return None
         size = _LENGTH_BYTES + int.from_bytes(self._stream[:_LENGTH_BYTES], "little")
         if self._delivered + size > self._edges[1]:
             return None
-        packet = bytes(self._stream[_LENGTH_BYTES:size])
+        return bytes(self._stream[_LENGTH_BYTES:size])
+
+    def take(self) -> bytes | None:
+        """Hand over the next packet, if all of it has arrived. Later SACKs acknowledge it."""
+        if (packet := self.peek()) is None:
+            return None
+        size = _LENGTH_BYTES + len(packet)
         del self._stream[:size]
         self._delivered = self._edges[0] = self._delivered + size
         if self._edges[0] == self._edges[1]:

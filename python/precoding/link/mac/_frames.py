@@ -9,12 +9,15 @@ from dataclasses import dataclass
 
 from .._messages import Feedback
 
-VERSION = 1
+VERSION = 2
+COUNTER_MODULUS = 1 << 16
 MAX_BYTES = 2048
 MAX_RANGES = 255
 RANGE_BYTES = 6
 
-_HEAD = struct.Struct("<BBBBIIHHHIB")
+# Every version begins with these: the version, the flags, the source and the destination.
+_START = struct.Struct("<BBBB")
+_HEADS = {1: struct.Struct("<BBBBIIHHHIB"), 2: struct.Struct("<BBBBIIHHHIBB")}
 _FEEDBACK = struct.Struct("<HBBBBB")
 _LOWEST_DB = -10.0
 _STEPS_PER_DB = 4
@@ -31,6 +34,13 @@ class Flag(enum.IntFlag):
     HOLDS_REPORT = 16  # `report_about` is valid
     PARTIAL = 32  # more was received beyond the last range
     FEEDBACK = 64  # feedback ends the frame
+    # Version 2 has a second byte of flags.
+    STREAM_OPEN = 256  # the sender has a byte input, with more to come or to be acknowledged
+    STREAM_ENDED = 512  # that input has ended, and all of it is acknowledged
+    END_SEEN = 1024  # the sender knows that its peer's has ended
+
+
+_KNOWN_FLAGS = sum(Flag)
 
 
 @dataclass(frozen=True)
@@ -64,21 +74,35 @@ class Frame:
     report_about: int
     sack: SelectiveAck
     feedback: Feedback | None = None
+    version: int = VERSION
+
+    @property
+    def best_version(self) -> int:
+        """The latest version that this frame shows both its sender and this release to know.
+
+        A node that has heard nobody writes version 1, which any release can read, and offers its
+        own version in place of ``heard``. Release 1.0 has 0 there.
+        """
+        return self.version if self.peer_session else min(max(self.version, self.heard), VERSION)
 
     def pack(self) -> bytes:
         """Return the frame's bytes."""
         flags = self.flags & ~(Flag.PARTIAL | Flag.FEEDBACK)
         flags |= Flag.PARTIAL * self.sack.partial | Flag.FEEDBACK * bool(self.feedback)
-        head = _HEAD.pack(
-            VERSION,
-            flags,
+        head = _HEADS[self.version].pack(
+            self.version,
+            flags & 0xFF,
             self.source,
             self.destination,
             self.session,
             self.peer_session,
-            *(counter & 0xFFFF for counter in (self.number, self.heard, self.report_about)),
+            *(
+                counter % COUNTER_MODULUS
+                for counter in (self.number, self.heard, self.report_about)
+            ),
             self.sack.delivered & 0xFFFFFFFF,
             len(self.sack.ranges),
+            *([flags >> 8] if self.version > 1 else []),
         )
         edges = b"".join(e.to_bytes(3, "little") for pair in self.sack.ranges for e in pair)
         return head + edges + (_pack_feedback(self.feedback) if self.feedback else b"")
@@ -86,19 +110,23 @@ class Frame:
     @classmethod
     def parse(cls, data: bytes) -> Frame:
         """Read a frame. Raise ValueError if ``data`` is not one."""
-        if len(data) < _HEAD.size:
-            raise ValueError("the control frame is cut short")
-        version, bits, *fields, delivered, count = _HEAD.unpack_from(data)
-        if version != VERSION or bits >= 2 * Flag.FEEDBACK:
+        if data and data[0] not in _HEADS:
             raise ValueError("the control frame's version is not one that this release knows")
-        flags, end = Flag(bits), _HEAD.size + RANGE_BYTES * count
+        if not data or len(data) < (head := _HEADS[data[0]]).size:
+            raise ValueError("the control frame is cut short")
+        version, bits, *fields = head.unpack_from(data)
+        delivered, count = fields[7:9]
+        bits |= fields[9] << 8 if version > 1 else 0
+        if bits & ~_KNOWN_FLAGS:
+            raise ValueError("the control frame has a flag that its version does not")
+        flags, end = Flag(bits), head.size + RANGE_BYTES * count
         if len(data) < end or (len(data) > end) != (Flag.FEEDBACK in flags):
             raise ValueError("the control frame's length does not match its fields")
-        edges = [int.from_bytes(data[at : at + 3], "little") for at in range(_HEAD.size, end, 3)]
+        edges = [int.from_bytes(data[at : at + 3], "little") for at in range(head.size, end, 3)]
         if edges != sorted(set(edges)):
             raise ValueError("the control frame's ranges are out of order")
         ranges = tuple(zip(edges[::2], edges[1::2], strict=True))
-        source, destination, session, peer_session, number, heard, report_about = fields
+        source, destination, session, peer_session, number, heard, report_about = fields[:7]
         if not session:
             raise ValueError("the control frame has no session")
         return cls(
@@ -112,12 +140,21 @@ class Frame:
             report_about,
             SelectiveAck(delivered, ranges, Flag.PARTIAL in flags),
             _parse_feedback(data[end:]) if Flag.FEEDBACK in flags else None,
+            version,
         )
+
+
+def later_version(data: bytes, source: int, destination: int) -> int | None:
+    """Return the version of a frame between these addresses, if it is too new to be read."""
+    if len(data) < _START.size:
+        return None
+    version, _, *addresses = _START.unpack_from(data)
+    return version if version > VERSION and addresses == [source, destination] else None
 
 
 def room_for_ranges(feedback: Feedback | None) -> int:
     """Return how many ranges fit in a frame beside ``feedback``."""
-    used = _HEAD.size + (len(_pack_feedback(feedback)) if feedback else 0)
+    used = _HEADS[VERSION].size + (len(_pack_feedback(feedback)) if feedback else 0)
     return min(MAX_RANGES, (MAX_BYTES - used) // RANGE_BYTES)
 
 

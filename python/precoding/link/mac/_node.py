@@ -17,13 +17,16 @@ from .._messages import Arrival, Burst, Feedback
 from .._settings import LinkSettings
 from ..adaptation._observer import Observer
 from ._arq import ReceiveWindow
-from ._frames import Flag, Frame, room_for_ranges
+from ._closing import Closing
+from ._frames import COUNTER_MODULUS, VERSION, Flag, Frame, later_version, room_for_ranges
 from ._sender import LONGEST_DATA, Payload, Sender, SentBurst
+from ._session import Origin, Session
 from ._turns import Turns
 
 _MEASUREMENTS = ("snr_db", "frequency_offset", "channel")
 _RECORDS = 4096
-_PAST_SESSIONS = 1024
+# A burst whose number is less than this far behind the last one heard is a late or repeated copy.
+_REORDERING = 1024
 _MAX_UNREAD_PACKETS = 4096
 # A burst normally names the report that it was precoded from, and the receiver remembers its last
 # 1,024. A report that is older than this many bursts is sent whole, in case it has been forgotten.
@@ -37,18 +40,28 @@ _MIN_RANGES = 8
 
 
 class Node:
-    """Addresses, sessions, feedback, adaptation, ARQ and turn taking for one end of a link."""
+    """Addresses, sessions, feedback, adaptation, ARQ and turn taking for one end of a link.
 
-    def __init__(self, settings: LinkSettings, address: int, peer: int, seed: Any = None) -> None:
+    One that ``has_stream`` keeps its peer from finishing until ``end_stream`` is called.
+    """
+
+    def __init__(
+        self,
+        settings: LinkSettings,
+        address: int,
+        peer: int,
+        seed: Any = None,
+        *,
+        has_stream: bool = False,
+    ) -> None:
         self._address = in_range("address", address, 0, 255)
         self._peer = in_range("peer", peer, 0, 255)
         if address == peer:
             raise ValueError(f"peer ({peer}) must differ from address")
         self._settings = settings
         self._rng = random.Random(seed)
-        self._session = self._new_session()
-        self._peer_session = 0
-        self._past_sessions: deque[int] = deque(maxlen=_PAST_SESSIONS)
+        self._session = Session(settings.arq, self._rng)
+        self._closing = Closing(has_stream)
         self._turns = Turns(settings.half_duplex, settings.symbol_rate, self._rng)
         self._sender = Sender(settings)
         self._observer = Observer()
@@ -61,6 +74,9 @@ class Node:
         self._feedback: Feedback | None = None
         self._unanswered_symbols = 0
         self._peer_busy = False
+        self._version = 1  # of the frames that we write
+        self._challenge_version = 0  # of the frame that a stranger is owed, if one is
+        self.peer_version = 0  # of the last frame with the peer's address, even one too new to read
         self._counts: Counter[str] = Counter()
         self._last_format = {"mode": "", "modulation": "", "code": ""}
         self.last_heard: dict[str, Any] = {"snr_db": math.nan}
@@ -77,9 +93,15 @@ class Node:
         return self._sender.flushed
 
     @property
-    def quiet(self) -> bool:
-        """Whether, as far as this end knows, neither has anything left to send."""
-        return self.flushed and not (self._peer_busy or self._feedback)
+    def finished(self) -> bool:
+        """Whether our stream has ended and, as far as we know, neither end has more to send."""
+        is_quiet = self.flushed and not (self._peer_busy or self._feedback)
+        return is_quiet and self._closing.is_complete(self._turns.unanswered)
+
+    @property
+    def peer_stream_ended(self) -> bool:
+        """Whether the peer had a byte input, and has sent all of it."""
+        return self._closing.peer_ended
 
     @property
     def progress(self) -> int:
@@ -101,6 +123,19 @@ class Node:
         """Queue a packet for the peer."""
         in_range("a packet's length", len(packet), 1, self._settings.max_packet_bytes)
         self._sender.put(packet)
+
+    def end_stream(self) -> None:
+        """Tell the peer that the byte input has ended. All of it must be acknowledged by now."""
+        self._closing.ended = True
+
+    def reopen_streams(self) -> None:
+        """Forget that either stream has ended, for another run of a flowgraph."""
+        self._closing.ended = False
+        self._closing.forget_peer()
+
+    def peek(self) -> bytes | None:
+        """Return what ``take`` would, and leave it unacknowledged."""
+        return self._whole_packets[0] if self._whole_packets else self._receive_window.peek()
 
     def take(self) -> bytes | None:
         """Return the next packet from the peer, if there is one. Only then is it acknowledged."""
@@ -124,9 +159,14 @@ class Node:
     def due(self) -> float:
         """Return when to call ``transmit``, which may be long past or never."""
         turns = self._turns
-        if self._feedback or turns.in_turn or self._sender.has_news(turns.unanswered):
+        if (
+            self._feedback
+            or self._challenge_version
+            or turns.in_turn
+            or self._sender.has_news(turns.unanswered)
+        ):
             return turns.send_at
-        return math.inf if self.flushed else max(turns.send_at, turns.retry_at)
+        return max(turns.send_at, turns.retry_at) if self._awaits_answer else math.inf
 
     def transmit(self, now: float) -> Burst:
         """Return the burst that starts now, or as soon as the last one ends."""
@@ -135,7 +175,7 @@ class Node:
         if now - sender.informed_at > idle:
             self.sound_again()
         self._number += 1
-        polls, holds = not self.flushed, bool(sender.report)
+        polls, holds = self._awaits_answer or bool(self._challenge_version), bool(sender.report)
         load = sender.load(self._number, turns.unanswered)
         plan = load.plan
         follows = bool(
@@ -145,7 +185,7 @@ class Node:
             Flag.POLL * polls | Flag.MORE_DATA * bool(sender.ready) | Flag.TURN_CONTINUES * follows
         )
         flags |= Flag.HOLDS_REPORT * holds | Flag.UNACKNOWLEDGED * (not self._settings.arq)
-        burst = self._assemble(load, self._frame(Flag(flags)).pack())
+        burst = self._assemble(load, self._frame(Flag(flags) | self._closing.flags).pack())
 
         answer = (polls or self._peer_busy) * self._short + self._peer_busy * LONGEST_DATA
         previous = turns.began
@@ -167,29 +207,19 @@ class Node:
         try:
             frame = Frame.parse(arrival.control)
         except ValueError:
+            version = later_version(arrival.control, self._peer, self._address)
+            self.peer_version = version or self.peer_version
             return
         if (frame.source, frame.destination) != (self._peer, self._address):
             return
-        if frame.session != self._peer_session:
-            self._meet(frame.session)
-        self._heard = frame.number
-        self.last_heard = {name: getattr(arrival, name) for name in _MEASUREMENTS}
-        self._counts.update(bursts_heard=1)
-        symbols = arrival.samples // 2
-        if frame.peer_session == self._session:
-            self._take_answer(frame, arrival, now)
-        self._take_packets(frame, arrival.packets)
-        if Flag.POLL in frame.flags:
-            report_about = frame.report_about if Flag.HOLDS_REPORT in frame.flags else None
-            self._feedback = self._observer.feedback(frame.number, report_about, arrival)
-            self._unanswered_symbols += symbols
-        self._peer_busy = Flag.MORE_DATA in frame.flags or (
-            Flag.UNACKNOWLEDGED not in frame.flags and None in arrival.packets
-        )
-        current = self._confirmed == self._number
-        self._turns.heard(
-            now, symbols, current, Flag.TURN_CONTINUES in frame.flags, self._short + LONGEST_DATA
-        )
+        origin = self._session.identify(frame, self._number)
+        if origin is Origin.STRANGER:
+            self._challenge(frame, arrival, now)
+        elif origin is not Origin.PEER:
+            self._meet(has_restarted=origin is Origin.RESTARTED_PEER)
+            self._hear_peer(frame, arrival, now)
+        elif (self._heard - frame.number) % COUNTER_MODULUS >= _REORDERING:
+            self._hear_peer(frame, arrival, now)
 
     def status(self) -> dict[str, Any]:
         """Return the running figures that docs/link.md lists."""
@@ -204,6 +234,7 @@ class Node:
             "bytes_sent": bytes_sent,
             "repeats": window.repeats,
             "staleness": self.staleness,
+            "peer_version": self.peer_version,
             **{name: counts[name] for name in (*names.split(), "peer_restarts")},
         }
 
@@ -212,28 +243,55 @@ class Node:
         self._counts.update(dropped=1)
         return self._counts["dropped"]
 
-    def _new_session(self) -> int:
-        return self._rng.randrange(1, 1 << 32)
+    @property
+    def _awaits_answer(self) -> bool:
+        return not self.flushed or self._closing.must_announce
 
-    def _meet(self, session: int) -> None:
-        if session in self._past_sessions:
-            # It never restarted: another used its address. It too must begin its streams afresh.
-            self._past_sessions.remove(session)
-            self._session = self._new_session()
-        if self._peer_session:
-            self._past_sessions.append(self._peer_session)
+    def _challenge(self, frame: Frame, arrival: Arrival, now: float) -> None:
+        """Poll, so that either the peer shows itself alive or the stranger proves a restart."""
+        if Flag.POLL in frame.flags:
+            self._challenge_version = frame.best_version
+        current = self._session.is_answer(frame) and frame.heard == self._number % COUNTER_MODULUS
+        self._note_turn(frame, arrival, now, current)
+
+    def _meet(self, has_restarted: bool) -> None:
+        self._version, self._observer, self._feedback = 1, Observer(), None
+        self._closing.forget_peer()
+        if has_restarted:
             self._counts.update(peer_restarts=1)
             self._sender.window.restart()
-            self._receive_window, self._observer, self._feedback = ReceiveWindow(), Observer(), None
+            self._receive_window = ReceiveWindow()
             self.sound_again()
-        self._peer_session = session
+
+    def _hear_peer(self, frame: Frame, arrival: Arrival, now: float) -> None:
+        self._heard = frame.number
+        self.peer_version = self._version = max(self._version, frame.best_version)
+        self._sender.established = self._session.established
+        self.last_heard = {name: getattr(arrival, name) for name in _MEASUREMENTS}
+        self._counts.update(bursts_heard=1)
+        if self._session.is_answer(frame):
+            self._closing.hear(frame)
+            self._take_answer(frame, arrival, now)
+        self._take_packets(frame, arrival.packets)
+        if Flag.POLL in frame.flags:
+            report_about = frame.report_about if Flag.HOLDS_REPORT in frame.flags else None
+            self._feedback = self._observer.feedback(frame.number, report_about, arrival)
+            self._unanswered_symbols += arrival.samples // 2
+        self._peer_busy = Flag.MORE_DATA in frame.flags or (
+            Flag.UNACKNOWLEDGED not in frame.flags and None in arrival.packets
+        )
+        self._note_turn(frame, arrival, now, current=self._confirmed == self._number)
+
+    def _note_turn(self, frame: Frame, arrival: Arrival, now: float, current: bool) -> None:
+        follows = Flag.TURN_CONTINUES in frame.flags
+        self._turns.heard(now, arrival.samples // 2, current, follows, self._short + LONGEST_DATA)
 
     def _record(self, number: int) -> SentBurst | None:
-        age = (self._number - number) & 0xFFFF
+        age = (self._number - number) % COUNTER_MODULUS
         return self._records[-1 - age] if age < len(self._records) else None
 
     def _take_answer(self, frame: Frame, arrival: Arrival, now: float) -> None:
-        self._confirmed = self._number - ((self._number - frame.heard) & 0xFFFF)
+        self._confirmed = self._number - (self._number - frame.heard) % COUNTER_MODULUS
         self._sender.window.acknowledge(self._confirmed, frame.sack)
         if frame.feedback and (record := self._record(frame.feedback.about)):
             # Only the first answer to a burst has feedback, so only that one times the round trip.
@@ -252,7 +310,7 @@ class Node:
         for packet in filter(None, packets):
             if Flag.UNACKNOWLEDGED not in frame.flags:
                 # Offsets that were meant for an earlier life of this node mean nothing now.
-                if frame.peer_session in (0, self._session):
+                if self._session.is_answer(frame):
                     self._receive_window.add(packet)
             elif len(self._whole_packets) < _MAX_UNREAD_PACKETS:
                 self._whole_packets.append(packet)
@@ -265,17 +323,19 @@ class Node:
             feedback = replace(feedback, report=b"")
         ranges = max(self._unanswered_symbols // _SYMBOLS_PER_RANGE, _MIN_RANGES)
         self._unanswered_symbols = 0
+        version, self._challenge_version = min(self._version, self._challenge_version or VERSION), 0
         return Frame(
             flags,
             self._address,
             self._peer,
-            self._session,
-            self._peer_session,
+            self._session.own,
+            self._session.peer,
             self._number,
-            self._heard,
+            self._heard if self._session.peer else VERSION,  # see Frame.best_version
             self._sender.report_about,
             self._receive_window.sack(min(ranges, room_for_ranges(feedback))),
             feedback,
+            version,
         )
 
     def _format(self, load: Payload) -> dict[str, Any]:

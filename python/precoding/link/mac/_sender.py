@@ -59,6 +59,7 @@ class Sender:
         self.informed_at = math.inf  # when feedback last came, if it has since forget()
         self.packets_loaded = self.bytes_loaded = 0  # without ARQ
         self.turn_bursts = 1  # the most that a half-duplex turn may have
+        self.established = False  # whether the peer is known, and so can take ARQ segments
         self._settings = settings
         self._adapter = Adapter(settings)
         self._whole_packets: deque[bytes] = deque()
@@ -157,7 +158,7 @@ class Sender:
             self.turn_bursts = min(4 * self.turn_bursts, _MAX_TURN_BURSTS)
 
     def _may_load(self, unanswered: int) -> bool:
-        if self._settings.arq and unanswered >= _PROBE_ONLY_AFTER:
+        if self._settings.arq and (unanswered >= _PROBE_ONLY_AFTER or not self.established):
             return False
         return self.informed_at < math.inf or self._soundings >= _SOUNDINGS
 
