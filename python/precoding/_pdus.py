@@ -43,10 +43,7 @@ def make_pdu(data: bytes = b"", **metadata: Any) -> Any:
 
 def read_dictionary(dictionary: Any) -> dict[str, Any]:
     """Return a PMT dictionary with bytes for u8vectors, arrays for c32vectors and None for NIL."""
-    result = {}
-    while pmt.is_pair(dictionary):
-        entry, dictionary = pmt.car(dictionary), pmt.cdr(dictionary)
-        result[pmt.symbol_to_string(pmt.car(entry))] = _blocks._python_value(pmt.cdr(entry))
+    result: dict[str, Any] = _blocks._python_dictionary(dictionary)
     return result
 
 

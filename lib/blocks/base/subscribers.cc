@@ -48,7 +48,7 @@ bool publish_if_room(gr::basic_block& block, const pmt::pmt_t& port, const pmt::
         if (reader.nmsgs(input) >= message_queue_limit() && reader.empty_handled_p(input)) {
             reached_all = false;
         } else {
-            reader._post(input, message);
+            reader.post(input, message);
         }
     });
     return reached_all;

@@ -2,6 +2,7 @@
 #include "blocks/samples/sample_files.h"
 
 #include "blocks/base/ports.h"
+#include "kernels/dsp/mixer.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -9,12 +10,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
+#include <numbers>
 
 namespace gr::precoding {
 namespace {
 
-constexpr std::size_t samples_at_once = 1U << 15U;
+constexpr std::size_t samples_at_once = 1U << 16U;
 
 // How long a block may wait before the scheduler must see it again.
 constexpr int patience_ms = 100;
@@ -36,49 +39,57 @@ bool is_passing(int error) { return error == EINTR || error == EAGAIN; }
 
 } // namespace
 
-sample_reader::sample_reader(int descriptor,
-                             const std::string& datatype,
-                             double size,
-                             std::function<bool(double)> wait_for_room)
+sample_reader::sample_reader(const std::string& datatype, bool swap_iq, read_function read)
     : sync_block("sample_reader",
                  io_signature::make(0, 0, 0),
                  io_signature::make(1, 1, sizeof(gr_complex))),
-      d_descriptor(descriptor),
       d_encoding(datatype),
-      d_left(size),
-      d_wait_for_room(std::move(wait_for_room)),
-      d_bytes(samples_at_once * d_encoding.sample_bytes())
+      d_swap_iq(swap_iq),
+      d_read(std::move(read)),
+      d_bytes(d_encoding.is_native() ? 0 : samples_at_once * d_encoding.sample_bytes())
 {
     set_min_output_buffer(0, 4 * samples_at_once);
 }
 
 int sample_reader::work(int count, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out)
 {
+    const auto room = items(out[0], std::min<std::size_t>(count, samples_at_once));
+    // Samples that need no decoding are read straight into the output buffer.
+    const auto bytes = d_encoding.is_native()
+                           ? std::as_writable_bytes(room)
+                           : std::span(d_bytes).first(room.size() * d_encoding.sample_bytes());
     // A source that gives nothing is put to sleep, so this waits here, where it can be stopped.
-    const std::size_t size = d_encoding.sample_bytes();
-    while (d_held < size) {
+    stored_samples stored = d_read(bytes);
+    while (stored.count == 0) {
         boost::this_thread::interruption_point();
-        if (!d_wait_for_room(patience_ms / 1e3) || !becomes_ready(d_descriptor, POLLIN)) {
-            continue;
-        }
-        const auto room = static_cast<double>(std::min(count * size, d_bytes.size()) - d_held);
-        const ssize_t got =
-            read(d_descriptor, &d_bytes[d_held], static_cast<std::size_t>(std::min(room, d_left)));
-        if (got < 0 && is_passing(errno)) {
-            continue;
-        }
-        if (got <= 0) {
-            d_error = got < 0 ? errno : 0;
-            return WORK_DONE;
-        }
-        d_left -= static_cast<double>(got);
-        d_held += got;
+        stored = d_read(bytes);
     }
-    const std::size_t whole = d_held / size;
-    d_encoding.decode(d_bytes, items(out[0], whole));
-    d_held %= size;
-    std::copy_n(d_bytes.begin() + whole * size, d_held, d_bytes.begin());
-    return static_cast<int>(whole);
+    if (stored.count < 0) {
+        return WORK_DONE;
+    }
+    const auto samples = room.first(std::min<std::size_t>(stored.count, room.size()));
+    if (!d_encoding.is_native()) {
+        d_encoding.decode(bytes, samples);
+    }
+    correct(samples, stored.shift);
+    return static_cast<int>(samples.size());
+}
+
+void sample_reader::correct(kernels::samples_out samples, std::optional<double> shift)
+{
+    if (!shift) {
+        std::ranges::fill(samples, gr_complex{});
+        return;
+    }
+    if (d_swap_iq) {
+        kernels::swap_iq(samples);
+    }
+    if (*shift != 0) {
+        constexpr double two_pi = 2 * std::numbers::pi;
+        const gr_complex phase(std::polar(1.0, two_pi * d_cycles));
+        kernels::mix(samples, 0, phase, two_pi * *shift, samples);
+        d_cycles = std::fmod(d_cycles + *shift * static_cast<double>(samples.size()), 1.0);
+    }
 }
 
 sample_writer::sample_writer(int descriptor, const std::string& datatype)

@@ -8,32 +8,38 @@
 #include <gnuradio/sync_block.h>
 
 #include <functional>
+#include <optional>
 
 namespace gr::precoding {
 
-/// Gives the samples in up to `size` bytes from a file descriptor. It reads only once
-/// `wait_for_room(seconds)` is true.
+/// What one read gave.
+struct stored_samples {
+    /// How many samples were read. It is 0 if none came in time, and negative at the end.
+    long count = -1;
+    /// The frequency shift that they need, in cycles a sample. With none they become silence.
+    std::optional<double> shift;
+};
+
+/// Gives the samples that a function reads. The function knows the file's format, and must return
+/// several times a second, so that the flowgraph can be stopped.
 class sample_reader : public gr::sync_block
 {
 public:
-    sample_reader(int descriptor,
-                  const std::string& datatype,
-                  double size,
-                  std::function<bool(double)> wait_for_room);
+    /// Fills the start of its argument with whole samples, as they are stored.
+    using read_function = std::function<stored_samples(std::span<std::byte>)>;
 
-    /// The errno that ended it early, or 0.
-    int error() const { return d_error; }
+    sample_reader(const std::string& datatype, bool swap_iq, read_function read);
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override;
 
 private:
-    int d_descriptor;
+    void correct(kernels::samples_out samples, std::optional<double> shift);
+
     kernels::sample_encoding d_encoding;
-    double d_left;
-    std::function<bool(double)> d_wait_for_room;
+    bool d_swap_iq;
+    read_function d_read;
     std::vector<std::byte> d_bytes;
-    std::size_t d_held = 0; // a pipe can end a read within a sample
-    int d_error = 0;
+    double d_cycles = 0; ///< the phase of the shift at the next sample
 };
 
 /// Writes samples to a file descriptor.

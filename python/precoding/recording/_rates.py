@@ -30,8 +30,12 @@ class Rates:
                 f"raise it, or use --symbol-rate {self.sample_rate / 2:.10g} or less"
             )
         in_range("sample_rate", self.sample_rate, 2 * self.symbol_rate, 1e4 * self.symbol_rate)
-        reach = self.sample_rate / 2 - HALF_BANDWIDTH * self.symbol_rate
-        in_range("lo_offset", self.lo_offset, -reach, reach)
+        in_range("lo_offset", self.lo_offset, -self.reach, self.reach)
+
+    @property
+    def reach(self) -> float:
+        """How far the carrier can lie from the tuning, with all of the signal still in the band."""
+        return self.sample_rate / 2 - HALF_BANDWIDTH * self.symbol_rate
 
     @property
     def ratio(self) -> float:
@@ -48,3 +52,10 @@ class Rates:
 
     def _differ(self) -> bool:
         return bool(self.lo_offset) or not math.isclose(self.ratio, 1)
+
+
+def with_prefix(value: float, unit: str = "") -> str:
+    """Return ``2.4M`` as a flag takes it, or ``2.4 MHz`` given a unit."""
+    sizes = {"G": 1e9, "M": 1e6, "k": 1e3}
+    prefix = next((prefix for prefix, size in sizes.items() if abs(value) >= size), "")
+    return f"{value / sizes.get(prefix, 1):.10g}{' ' if unit else ''}{prefix}{unit}"

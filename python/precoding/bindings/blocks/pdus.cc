@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // PMTs to and from Python. pmt's own bindings pass vectors through lists, an object an item.
 #include "bindings/arrays.h"
+#include "blocks/base/metadata_queue.h"
 
 #include <gnuradio/hier_block2.h>
 #include <pmt/pmt.h>
@@ -43,6 +44,30 @@ py::object python_value(const pmt::pmt_t& value)
     return pmt::is_real(value) ? py::float_(pmt::to_double(value)) : py::cast(value);
 }
 
+py::dict python_dictionary(pmt::pmt_t entries)
+{
+    py::dict result;
+    for (; pmt::is_pair(entries); entries = pmt::cdr(entries)) {
+        const pmt::pmt_t entry = pmt::car(entries);
+        result[py::str(pmt::symbol_to_string(pmt::car(entry)))] = python_value(pmt::cdr(entry));
+    }
+    return result;
+}
+
+py::list take_dictionaries(gr::precoding::metadata_queue& queue, std::size_t batch, double seconds)
+{
+    std::vector<pmt::pmt_t> taken;
+    {
+        const py::gil_scoped_release released;
+        taken = queue.take(batch, seconds);
+    }
+    py::list dictionaries;
+    for (const pmt::pmt_t& metadata : taken) {
+        dictionaries.append(python_dictionary(metadata));
+    }
+    return dictionaries;
+}
+
 pmt::pmt_t u8vector_of(std::string_view bytes)
 {
     pmt::pmt_t vector = pmt::make_u8vector(bytes.size(), 0);
@@ -78,8 +103,19 @@ void connect_own_port(gr::hier_block2& block,
 
 void bind_pdus(py::module_& m)
 {
+    using gr::precoding::metadata_queue;
+    py::class_<metadata_queue, gr::block, std::shared_ptr<metadata_queue>>(m, "_MetadataQueue")
+        .def(py::init<std::size_t>())
+        .def("take", &take_dictionaries)
+        .def("wait_for_room",
+             &metadata_queue::wait_for_room,
+             py::call_guard<py::gil_scoped_release>())
+        .def("close", &metadata_queue::close)
+        .def_property_readonly("exhausted", &metadata_queue::exhausted)
+        .def_property_readonly("dropped", &metadata_queue::dropped);
     m.def("_connect_own_port", &connect_own_port);
     m.def("_keep_alive", &keep_alive);
+    m.def("_python_dictionary", &python_dictionary);
     m.def("_python_value", &python_value);
     m.def("_u8vector", [](const py::bytes& bytes) { return u8vector_of(std::string_view(bytes)); });
 }

@@ -1,7 +1,8 @@
 """Receive bursts from a recording or a radio.
 
-Scheme, settings, modulation, code and block come from each burst's header. A recording is SigMF or
-raw cf32, ci16, ci8 or cu8, at 2 samples a symbol or more.
+Scheme, settings, modulation, code and block come from each burst's header. A recording is SigMF,
+WAV, a File Meta Sink's or raw, at 2 samples a symbol or more. If it gives no burst, the likely
+other readings are tried.
 """
 
 from __future__ import annotations
@@ -18,9 +19,10 @@ from ... import Report
 from ..._checks import in_range
 from ..._output import whole_file
 from ...link._settings import LinkSettings
-from ...recording._recorder import annotator
-from ...recording._recording import pair_of
+from ...recording._annotator import annotator
+from ...recording._names import pair_of
 from ...schemes._table import waveform_name
+from ...transport._playback import Playback
 from .._arguments import number, setting, whole_number
 from .._listening import Listening, add_listening_arguments, check_distinct, listening
 from .._outcome import Outcome, table
@@ -91,13 +93,14 @@ def _annotations(
 ) -> Callable[[dict[str, Any]], None]:
     if args.annotate is None:
         return lambda _burst: None
-    if heard.recorded is None:
+    playback = heard.source
+    if not isinstance(playback, Playback):
         raise ValueError("--annotate is for a recording, not a radio")
-    return stack.enter_context(annotator(args.annotate, *heard.recorded))
+    return stack.enter_context(annotator(args.annotate, lambda: playback.reading))
 
 
 def _receive(args: argparse.Namespace, heard: Listening) -> _Tally:
-    tally = _Tally()
+    tally, is_live = _Tally(), heard.is_live
     with ExitStack() as stack:
         payloads, annotate = _payloads(args, heard, stack), _annotations(args, heard, stack)
         for burst in heard.bursts:
@@ -106,14 +109,14 @@ def _receive(args: argparse.Namespace, heard: Listening) -> _Tally:
             annotate(burst)
             if payloads:
                 payloads.writelines(passed)
-                if heard.is_live:
+                if is_live:
                     payloads.flush()
     return tally
 
 
 def _notes(args: argparse.Namespace, heard: Listening, tally: _Tally) -> list[str]:
     notes = [] if tally.bursts else [heard.explain_silence()]
-    expected = heard.recorded[0].number("precoding:packets") if heard.recorded else None
+    expected = heard.recording.number("precoding:packets") if heard.recording else None
     if expected and tally.packets_ok < expected and args.bursts is None:
         notes.append(f"{expected - tally.packets_ok:.0f} of the {expected:.0f} packets are missing")
     if args.scheme and tally.schemes - {args.scheme}:

@@ -48,9 +48,10 @@ def run(args: argparse.Namespace) -> Outcome:
         heard.check_output(args.out)
         heard.check_output(args.plot)
         soundings = [(burst["channel"], burst["snr_db"]) for burst in heard.bursts]
-    counts, notes = trouble_at(heard.radio)
+    counts, trouble = trouble_at(heard.radio)
+    notes = heard.notes + trouble
     if not soundings:
-        return Outcome({"bursts": 0} | counts, notes, heard.explain_silence())
+        return Outcome({"bursts": 0, "notes": notes} | counts, notes, heard.explain_silence())
 
     responses, levels = zip(*soundings, strict=True)
     snr_db = float(np.median(levels))
@@ -73,6 +74,6 @@ def run(args: argparse.Namespace) -> Outcome:
         (p.modulation, p.scheme, _decibels(p.esn0_db), _decibels(p.gain_db, "+")) for p in found
     ]
     return Outcome(
-        facts | counts | {"schemes": [asdict(one) for one in found]},
-        [summary, table(headings, rows), *heard.notes, *notes],
+        facts | counts | {"schemes": [asdict(one) for one in found], "notes": notes},
+        [summary, table(headings, rows), *notes],
     )

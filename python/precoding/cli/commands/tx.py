@@ -21,9 +21,9 @@ from ..._formats import CODES_HELP, QAM_HELP
 from ..._pdus import make_pdu
 from ...link._settings import SCHEMES
 from ...radio._radio import Port, Radio
+from ...recording._names import format_of
 from ...recording._rates import DEFAULT_SYMBOL_RATE, Rates
-from ...recording._recorder import describe, recorder
-from ...recording._recording import format_of
+from ...recording._recorder import recorder
 from ...schemes._table import waveform_name
 from ...transport._broadcast import Burst, Sent, broadcast, bursts_of, check_sizes
 from ...transport._listening import longest_guard
@@ -36,7 +36,7 @@ from .._radio import add_radio_arguments, radio_from, trouble_at
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add = parser.add_argument
-    add("output", nargs="?", metavar="OUT", help="NAME.sigmf-meta, NAME.cf32, or - with --format")
+    add("output", nargs="?", metavar="OUT", help="NAME.sigmf-meta, .wav, .cf32, or - with --format")
     add_format_argument(parser)
     add("--send", metavar="FILE", help="what to send, or - for standard input")
     add("--soundings", type=whole_number, metavar="N", help="without --send (default: 1)")
@@ -94,13 +94,12 @@ def _record(args: argparse.Namespace, transmitter: Any, bursts: Iterator[Burst])
     sample_rate = 2 * rate if args.sample_rate is None else args.sample_rate
     rates = Rates(rate, sample_rate, args.lo_offset or 0.0)
 
-    def metadata() -> dict[str, Any]:
-        ours = {"scheme": args.scheme, "guard": args.guard, "packets": sent.packets}
-        return describe("cf32_le", rates, args.frequency, **ours)
+    def ours() -> dict[str, Any]:
+        return {"scheme": args.scheme, "guard": args.guard, "packets": sent.packets}
 
     inputs = ["/dev/stdin" if args.send == "-" else args.send, args.csi]
-    kind = format_of(args.output, args.format)
-    with recorder(args.output, kind, args.standard_output.fileno(), metadata, inputs) as writer:
+    kind, pipe = format_of(args.output, args.format), args.standard_output.fileno()
+    with recorder(args.output, kind, rates, args.frequency, ours, pipe, inputs) as writer:
         graph, chain = gr.top_block(), [transmitter, *rates.upconverters(), writer]
         graph.connect(*chain)
         sent = broadcast(graph, transmitter, bursts)
