@@ -58,6 +58,7 @@ def sweep_forms():
     yield "traces.csv", "freq[Hz];re:Trc1_S21;im:Trc1_S21;\n" + lines("{:E};{:E};{:E};", PARTS)
     commas = lines("{};{};{}", POLAR).replace(".", ",")
     yield "commas.csv", "freq[MHz];db:Trc1_S21;ang:Trc1_S21\n" + commas
+    yield "spacer.csv", "Freq (MHz),,dB,deg\n" + lines("{},,{},{}", POLAR)
     yield "bare.csv", "Frequency,S21_Real,S21_Imaginary\n" + lines("{},{},{}", PARTS)
     yield "units.txt", "Frequency\tGain\tPhase\nMHz\tdB\tdeg\n" + lines("{}\t{}\t{}", POLAR)
     yield (

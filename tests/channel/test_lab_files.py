@@ -224,6 +224,7 @@ SWEEP = csv(HERTZ, forms.S21)
 POLAR = lines("{},{},{}", forms.POLAR)
 TOUCHSTONE = dict(forms.sweep_forms())["ri.s2p"]
 CITI = dict(forms.sweep_forms())["segment.cti"]
+WORDED = "name,delay_ns,power_db,kind\nfirst,0,0,LOS\nwall,5,-3,Rayleigh\nroof,9,-6,Rayleigh\n"
 BAD = [
     ("a.csv", "Freq(MHz),S21(DB)\n" + lines("{},{}", forms.POLAR), {}, "magnitude and a phase"),
     ("a.csv", "Freq,S21(DB),S21(DEG)\n" + POLAR, {}, "frequencies have no unit"),
@@ -245,6 +246,10 @@ BAD = [
     ("a.cti", CITI.replace("MAG 81", "MAG 999999999"), {}, "over the limit"),
     ("a.cti", CITI[:-30], {}, "declares 1 traces and holds 0"),
     ("a.csv", "delay_ns,power_db,kind\n0,0,Rice\n9,-3,Class\n", {}, "path 1 is Rician"),
+    ("a.csv", "s21(re),s21(im),s11(re)\n1.0,2,3\n2,1,3\n", {}, "no column of frequencies"),
+    ("a.csv", WORDED + "Total,,-9,\n", {}, "line 5"),
+    ("a.csv", WORDED.replace("0,0", "0,about 0"), {}, "line 2"),
+    ("a.json", '[{"delay_ns": "n/a", "power_db": 0}, {"delay_ns": 1}]', {}, "not all numbers"),
     ("a.json", '{"delays_ns": [0, 1], "powers_db": [0]}', {}, "not of one length"),
     ("a.json", '{"delays_ns": [0, 1], "powers_db": [0, null]}', {}, "finite"),
     ("a.json", '{"delays_ns": [0, 1],\n}', {}, "not valid JSON at line 2"),

@@ -35,6 +35,8 @@ def sweep_in(table: Table, layout: str | None) -> Sweep | None:
     given = [re.split("[,;]", layout)] if layout else [table.header, *table.hints, table.labels]
     found = [names for names in given if _frequency_column(names) is not None]
     if not found:
+        if not layout and table.header and all(_trace(n) and _part(n) for n in table.header):
+            raise ValueError("it has S-parameters, and no column of frequencies")
         return None
     # Units may have a row of their own, and then the longest names have them.
     names = max(found, key=lambda names: sum(bool(_part(name)) for name in names))

@@ -67,7 +67,8 @@ def read_cells(
     if len(rows) > 1 and rows[1][0] and rows[0] == ["", *map(str, range(len(rows[0]) - 1))]:
         header = ["", *(f"h{cell}" for cell in rows[0][1:])]  # as pandas writes them
         rows, lines = rows[1:], lines[1:]
-    rows = _rectangle(rows, lines, separator)
+    headings = cells_of(titles[-1].text[:100_000], separator) if titles else []
+    rows = _rectangle(rows, lines, separator, headings)
     point = _decimal_mark(rows, separator, decimal)
     values = np.array([_numbers(row, line, point) for row, line in zip(rows, lines, strict=True)])
     return values if "j" in text else values.real, separator, header
@@ -106,7 +107,7 @@ def _commas_part_cells(text: str, title: str, decimal: str | None) -> bool:
     )
 
 
-def _rectangle(rows: list[list[str]], lines: list[Line], separator: str) -> list[list[str]]:
+def _rectangle(rows: list[list[str]], lines: list[Line], separator: str, headings: list[str]) -> list[list[str]]:
     """Drop the empty columns that a spreadsheet leaves, and refuse any other gap."""
     for row in rows:
         while row and not row[-1]:
@@ -121,7 +122,9 @@ def _rectangle(rows: list[list[str]], lines: list[Line], separator: str) -> list
     check_count(len(rows) * len(rows[0]))
     used = [k for k in range(len(rows[0])) if any(row[k] for row in rows)]
     if used and (separator != "\t" or len(rows) == 1):  # tabs are doubled to align columns
-        used = list(range(used[0], used[-1] + 1))
+        spacers = {k for k, name in enumerate(headings[: used[-1] + 1]) if not name} - set(used)
+        headed = len(headings) > used[-1] and headings[used[-1]]
+        used = [k for k in range(used[0], used[-1] + 1) if not (headed and k in spacers)]
     return [[row[k] for k in used] for row in rows]
 
 

@@ -10,25 +10,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._channel import check_count
 from .._columns import column_of, names_a_table
-from .._table import Options, Table, last_name
+from .._table import Options, Table, last_name, shown
 from ._arrays import table_of_variables
+
+_COMMENT_LINE = re.compile(r"^[ \t]?(//|#|```).*", re.M)
+_MOST_KEYS = 100
 
 
 def is_json(text: str) -> bool:
     """Whether it holds objects. A plain list of numbers is read as any other text."""
-    return bool(re.match(r"\s*(\[\s*)?\{\s*[\"}]", text[:1000]))
+    return bool(re.match(r"\s*(\[\s*)?\{\s*[\"}]", _COMMENT_LINE.sub("", text[:10_000])))
 
 
 def json_table(text: str, options: Options) -> Table:
     """Return the lists that make a table or, if there are none, the one that holds taps."""
     try:
-        values = dict(_leaves(json.loads(text, parse_int=float), ""))
+        values = dict(_leaves(json.loads(_COMMENT_LINE.sub("", text), parse_int=float), ""))
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not valid JSON at line {error.lineno}: {error.msg}") from None
     except RecursionError:
         raise ValueError("its JSON is nested too deeply") from None
     arrays = {name: array for name, value in values.items() if (array := _array(value)) is not None}
+    for name, value in values.items():
+        needed = column_of(last_name(name)).role in ("delay", "power", "real", "imag", "phase")
+        if needed and isinstance(value, list) and name not in arrays:
+            raise ValueError(f"its list {shown(name)} is not all numbers")
     roles = {name: column_of(last_name(name)).role for name in arrays}
     # Whatever order the keys have, --channel-layout names the delays first.
     columns = sorted(filter(roles.get, arrays), key=lambda name: roles[name] != "delay")
@@ -47,9 +55,11 @@ def json_table(text: str, options: Options) -> Table:
 def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
     """Yield all that is not an object, by its path. A list of objects gives a list for each key."""
     if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
-        if any(row.keys() != value[0].keys() for row in value):
-            raise ValueError("the objects in one of its lists do not all have the same keys")
-        value = {key: [row[key] for row in value] for key in value[0]}
+        keys = dict.fromkeys(key for row in value for key in row)
+        if len(keys) > _MOST_KEYS:
+            raise ValueError(f"the objects in one of its lists have more than {_MOST_KEYS} keys")
+        check_count(len(keys) * len(value))
+        value = {key: [row.get(key) for row in value] for key in keys}
     if isinstance(value, dict):
         for key, item in value.items():
             yield from _leaves(item, f"{name}.{key[:100]}".lstrip("."))

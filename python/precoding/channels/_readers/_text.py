@@ -15,6 +15,7 @@ from ._words import without_words
 
 MAX_TEXT_BYTES = 16 << 20
 MAX_LINES = 300_000
+_MOST_WORDED_LINES = 20_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,8 +30,8 @@ _COMMENT = re.compile(r"#|//|```|(?:^|(?<=\s))[%!]|^\"[#%]")
 # In a heading, # stands for "number" and starts no comment.
 _NUMBER_SIGN = re.compile(r"\b(tap|path|cluster|ray) ?#")
 # An analyser puts its numbers between BEGIN and END, and a standard's table has notes under it.
-_BEGIN = re.compile(r"\W{0,3}begin\b")
-_FOOT = re.compile(r"\W{0,3}(end|notes?)\b")
+_BEGIN = re.compile(r"\W{0,99}begin\b")
+_FOOT = re.compile(r"\W{0,99}(end|notes?)\b")
 _LABEL = re.compile(r"\"?([^\W\d][^,;\t\"]{0,40})\"?[,;\t]|([^\W\d]\w{0,40}):? ")
 _DATE = re.compile(r"\W*\d{1,4}([-/.])\d\d?\1\d{1,4}(?![\d.])")
 _WRAPPING = re.compile(r"^ ?\w{1,64} ?= ?(?=\[|(np\.)?array)|(np\.)?array\(|, ?dtype=[\w.]+", re.M)
@@ -43,8 +44,10 @@ def text_table(text: str, options: Options) -> Table:
     lines, comments = _lines(_MISSING.sub("nan", _octave_variable(text, options.variable).lower()))
     lines = _without_brackets(lines, guess=guess)
     words: list[str] = []
-    if lines and not _is_numbers(lines[-1].text) and not _labelled(lines[-1]):
-        lines, words = without_words(lines)
+    if len(lines) <= _MOST_WORDED_LINES and not any(_is_numbers(line.text) for line in lines):
+        plain, found, columns = without_words(lines)
+        if columns != [0] or not all(map(_labelled, lines[-len(found) :])):  # or they are labels
+            lines, words = plain, found
     titles, rows, labels = _split_titles(lines)
     values, separator, header = read_cells(rows, titles, options.decimal, guess=guess)
     width = values.shape[1]
@@ -56,7 +59,7 @@ def text_table(text: str, options: Options) -> Table:
         return Table(values, header=above, labels=labels)
     if titles and not header:
         header = names[-1]
-        named = [cell for cell in re.split("[,;\t]", titles[-1].text[:1000]) if cell]
+        named = [cell for cell in re.split("[,;\t]", titles[-1].text[:1000]) if cell.strip(' "')]
         if len(named) > width and names_a_table(named):
             raise ValueError(f"line {titles[-1].number} names more columns than have numbers")
     if len(titles) > 1 and names[-2] and names[-1]:  # units may have a row of their own
@@ -82,7 +85,7 @@ def _lines(text: str) -> tuple[list[Line], list[str]]:
 def _apart_from_words(table: Table, words: list[str]) -> Table:
     """Take out the columns in which NaN stands for words."""
     worded = np.isnan(table.values).all(axis=0)
-    if len(words) != len(table.values) or not worded.any():
+    if len(words) != len(table.values) or worded.all() or not worded.any():
         raise ValueError("it has words among its numbers, and they do not make whole columns")
 
     def kept(names: list[str]) -> list[str]:
@@ -221,6 +224,8 @@ def _names(line: str, separator: str, width: int) -> list[str]:
         names = [line] if width == 1 else cells_of(joined, between)
         while len(names) > width and not (names[0] and names[-1]):
             del names[0 if names[-1] else -1]
+        if len(names) > width:  # a spreadsheet may have an empty column between the others
+            names = [name for name in names if name]
         if len(names) == width and all(names[1:]):
             return names
     return []
