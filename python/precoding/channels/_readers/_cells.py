@@ -107,7 +107,9 @@ def _commas_part_cells(text: str, title: str, decimal: str | None) -> bool:
     )
 
 
-def _rectangle(rows: list[list[str]], lines: list[Line], separator: str, headings: list[str]) -> list[list[str]]:
+def _rectangle(
+    rows: list[list[str]], lines: list[Line], separator: str, headings: list[str]
+) -> list[list[str]]:
     """Drop the empty columns that a spreadsheet leaves, and refuse any other gap."""
     for row in rows:
         while row and not row[-1]:
