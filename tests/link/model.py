@@ -7,6 +7,7 @@ The seed fixes a run's steps, but the threads' timing differs from run to run.
 For a long run: scripts/exec python scripts/check_link_model.py
 """
 
+import gc
 import random
 import threading
 import time
@@ -380,4 +381,6 @@ def check(seeds, steps=12):
         finally:
             run.stop()
         counts["runs"] += 1
+        if counts["runs"] % 5 == 0:
+            gc.collect()  # Python cannot see how much memory a flowgraph holds
     return counts, violations
