@@ -113,3 +113,24 @@ def test_building_our_block_first_leaves_gnu_radios_fft_wisdom_readable(tmp_path
             [sys.executable, "-c", program], env=home, capture_output=True, check=True
         )
         assert b"wisdom" not in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("name", ["closed_loop", "streaming"])
+def test_an_example_with_a_probe_closes_without_a_traceback(grcc, name, tmp_path):
+    """Python is made slow to leave, so that the probe's thread wakes once the window has gone."""
+    program = f"""
+import gc, time, {name} as example
+def closing_soon():
+    window = example.{name}()
+    example.Qt.QTimer.singleShot(300, window.close)
+    return window
+example.main(closing_soon)
+gc.collect()
+time.sleep(1)
+"""
+    tmp_path.chmod(0o700)
+    folders = dict.fromkeys(("XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), str(tmp_path))
+    environment = {**os.environ, **folders, "QT_QPA_PLATFORM": "offscreen"}
+    words = [sys.executable, "-c", program]
+    done = subprocess.run(words, cwd=grcc[0], env=environment, capture_output=True, check=False)
+    assert (done.returncode, b"Traceback" in done.stderr) == (0, False), done.stderr.decode()
