@@ -140,7 +140,7 @@ def test_every_turbo_size_corrects_errors():
         assert (codes.decode(over_awgn(bits, "turbo-1/2", 5), "turbo-1/2") == bits).all(), size
 
 
-def test_a_word_decodes_the_same_alone_and_in_company():
+def test_a_word_decodes_the_same_whatever_came_before_it():
     llrs = over_awgn(random_bits(7, 400), "turbo-3/4", 2)
     alone = [codes.decode(row, "turbo-3/4") for row in llrs]
     np.testing.assert_array_equal(codes.decode(llrs, "turbo-3/4"), alone)

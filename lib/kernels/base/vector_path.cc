@@ -16,7 +16,7 @@ std::string name_of(std::int64_t target)
         return "avx512";
     case HWY_AVX2:
         return "avx2";
-    case HWY_NEON:
+    case PRECODING_NEON:
         return "neon";
     default:
         return "scalar";

@@ -7,4 +7,14 @@
 #define HWY_COMPILE_ALL_ATTAINABLE
 #endif
 #define HWY_BROKEN_EMU128 1
-#define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_NEON | HWY_BASELINE_SCALAR))
+
+// Highway's first NEON target needs the AES instructions, which no kernel uses and a Raspberry Pi 4
+// lacks. Releases after 1.0.3 have one without them. In the earlier ones its name counts as zero.
+#define PRECODING_NEON (HWY_NEON_WITHOUT_AES != 0 ? HWY_NEON_WITHOUT_AES : HWY_NEON)
+#define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | PRECODING_NEON | HWY_BASELINE_SCALAR))
+
+#include <hwy/detect_targets.h>
+
+#ifndef HWY_NEON_WITHOUT_AES
+#define HWY_NEON_WITHOUT_AES 0
+#endif

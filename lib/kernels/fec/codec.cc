@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fec/codec.h"
 
+#include "kernels/base/bits.h"
 #include "kernels/base/parameters.h"
 #include "kernels/base/reserve.h"
 #include "kernels/fec/convolutional.h"
-#include "kernels/fec/interleaver.h"
 #include "kernels/fec/rate_matching.h"
 #include "kernels/fec/turbo_decoder.h"
 
@@ -57,20 +57,32 @@ std::size_t for_each_selection(code kind, std::size_t data_bits, Visit visit)
 /// Room for a whole message in the convolutional code, or for one word of the turbo code.
 std::size_t room_for(std::size_t data_bits)
 {
-    return std::max(codec::coded_bits(code::conv_1_2, data_bits), turbo_word::max_mother_bits);
+    return std::max(convolutional_code::mother_bits(data_bits), turbo_word::max_mother_bits);
 }
 
-/// Call `visit(first, count)` on nearly equal pieces. All but the last are multiples of 12, so that
-/// each starts on a symbol's axis.
-template <class Visit>
-void for_each_piece(std::size_t bits, Visit visit)
+std::size_t convolutional_bits(code kind, std::size_t data_bits)
 {
-    const std::size_t pieces = (bits + interleaver_span - 1) / interleaver_span;
-    const auto start = [=](std::size_t i) {
-        return i < pieces ? i * bits / pieces / 12 * 12 : bits;
-    };
-    for (std::size_t i = 0; i < pieces; ++i) {
-        visit(start(i), start(i + 1) - start(i));
+    const std::size_t period = puncturing_period(kind);
+    const std::size_t steps = data_bits + convolutional_code::memory;
+    return steps + (steps + period - 1) / period;
+}
+
+/// Cut a convolutional message into nearly equal pieces, and call `visit(selection, piece of
+/// mother, piece of coded)` on each. All but the last have a multiple of 12 coded bits, so that
+/// each starts on a symbol's axis and on a period of the puncturing.
+template <class Mother, class Coded, class Visit>
+void for_each_piece(code kind, Mother mother, Coded coded, Visit visit)
+{
+    const std::size_t period = puncturing_period(kind);
+    const std::size_t pieces = (coded.size() + interleaver_span - 1) / interleaver_span;
+    for (std::size_t i = 1, done = 0, total = coded.size(); i <= pieces; ++i) {
+        const std::size_t count = i < pieces ? i * total / pieces / 12 * 12 - done : coded.size();
+        const std::size_t outputs = i < pieces ? count / (period + 1) * 2 * period : mother.size();
+        visit(
+            bit_selection::convolutional(period, count), mother.first(outputs), coded.first(count));
+        mother = mother.subspan(outputs);
+        coded = coded.subspan(count);
+        done += count;
     }
 }
 
@@ -80,7 +92,8 @@ metric parse_metric(std::string_view text) { return metric(choose("metric", text
 
 struct codec::parts {
     parts(std::size_t longest, const codec_options& chosen)
-        : options(chosen),
+        : turbo(chosen.kind == metric::log_map),
+          options(chosen),
           max_bits(longest),
           convolutional(longest),
           matcher(chosen.interleave),
@@ -88,7 +101,6 @@ struct codec::parts {
           received(bit_selection::max_count),
           soft(room_for(longest))
     {
-        turbo.configure(options.kind == metric::log_map, options.iterations, options.stop_early);
     }
 
     void check_sizes(code kind, std::size_t data_bits, std::size_t coded) const
@@ -98,18 +110,28 @@ struct codec::parts {
         }
     }
 
-    void send(bits_in word, bits_out sent) const
+    void encode_convolutional(code kind, bits_in data, bits_out coded)
     {
-        if (options.interleave) {
-            interleave(word, sent);
-        } else {
-            std::ranges::copy(word, sent.begin());
-        }
+        const bits_out mother = bits.first(convolutional_code::mother_bits(data.size()));
+        convolutional.encode(data, mother);
+        for_each_piece(kind, mother, coded, [&](const auto& selection, auto piece, auto sent) {
+            matcher.select(selection, piece, sent);
+        });
     }
 
-    void
-    to_soft_bits(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out out) const
+    void encode_turbo(code kind, bits_in data, bits_out coded)
     {
+        for_each_selection(
+            kind, data.size(), [&](const auto& selection, auto first, auto first_coded) {
+                const bits_out mother = bits.first(selection.word.mother_bits());
+                selection.word.encode(data.subspan(first, selection.word.data_bits), mother);
+                matcher.select(selection, mother, coded.subspan(first_coded, selection.count));
+            });
+    }
+
+    soft_bits_in to_soft_bits(std::span<const float> llrs, float scale, soft_bit limit) const
+    {
+        const soft_bits_out out = received.first(llrs.size());
         if (options.kind == metric::hard) {
             std::ranges::transform(llrs, out.begin(), [](float llr) {
                 return typical_soft_bit * ((llr > 0 ? 1 : 0) - (llr < 0 ? 1 : 0));
@@ -117,32 +139,49 @@ struct codec::parts {
         } else {
             quantise(llrs, scale, limit, out);
         }
+        return out;
     }
 
-    void decode_convolutional(std::size_t period, std::span<const float> llrs, bits_out data)
+    void decode_convolutional(code kind, std::span<const float> llrs, bits_out data)
     {
         const float scale = typical_soft_bit / typical_size(llrs);
-        const auto word = soft.first(llrs.size());
-        for_each_piece(llrs.size(), [&](std::size_t first, std::size_t count) {
-            const soft_bits_out piece = word.subspan(first, count);
-            const soft_bits_out on_air = options.interleave ? received.first(count) : piece;
-            to_soft_bits(llrs.subspan(first, count), scale, convolutional_code::soft_limit, on_air);
-            if (options.interleave) {
-                deinterleave(on_air, piece);
-            }
+        const soft_bits_out mother = soft.first(convolutional_code::mother_bits(data.size()));
+        for_each_piece(kind, mother, llrs, [&](const auto& selection, auto piece, auto own) {
+            matcher.recover(
+                selection, to_soft_bits(own, scale, convolutional_code::soft_limit), piece);
         });
-        convolutional.decode(period, word, data);
+        convolutional.decode(mother, data);
     }
 
-    void queue_turbo(const bit_selection& selection, std::span<const float> llrs, bits_out data)
+    void decode_word(const bit_selection& selection, std::span<const float> llrs, bits_out data)
     {
+        const turbo_word& word = selection.word;
         const float scale = options.kind == metric::log_map ? soft_bits_per_nat
                                                             : typical_soft_bit / typical_size(llrs);
-        const soft_bits_out on_air = received.first(llrs.size());
-        const soft_bits_out mother = soft.first(selection.word.mother_bits());
-        to_soft_bits(llrs, scale, turbo_trellis::channel_limit, on_air);
-        matcher.recover(selection, on_air, mother);
-        turbo.add(selection.word, mother, llrs.size(), data);
+        const soft_bits_out mother = soft.first(word.mother_bits());
+        matcher.recover(selection, to_soft_bits(llrs, scale, turbo_trellis::channel_limit), mother);
+        turbo.start(word, mother, llrs.size());
+        for (int half = 0; half < 2 * options.iterations; ++half) {
+            if (turbo.run_half_iteration() == 0 && options.stop_early) {
+                break;
+            }
+        }
+        const auto packed = turbo.decisions();
+        const bits_out unpacked = bits.first(word.interleaver.size);
+        for (std::size_t i = 0; i < packed.size(); ++i) {
+            unpack_byte(packed[i], &unpacked[8 * i]);
+        }
+        std::ranges::copy(unpacked.subspan(word.filler()), data.begin());
+    }
+
+    void decode_turbo(code kind, std::span<const float> llrs, bits_out data)
+    {
+        for_each_selection(
+            kind, data.size(), [&](const auto& selection, auto first, auto first_coded) {
+                decode_word(selection,
+                            llrs.subspan(first_coded, selection.count),
+                            data.subspan(first, selection.word.data_bits));
+            });
     }
 
     turbo_decoder turbo;
@@ -172,7 +211,7 @@ std::size_t codec::coded_bits(code kind, std::size_t data_bits)
     if (is_turbo(kind)) {
         return for_each_selection(kind, data_bits, [](auto&&...) {});
     }
-    return convolutional_code::coded_bits(puncturing_period(kind), data_bits);
+    return convolutional_bits(kind, data_bits);
 }
 
 std::size_t codec::data_bits(code kind, std::size_t coded)
@@ -193,53 +232,21 @@ void codec::encode(code kind, bits_in data, bits_out coded)
     if (kind == code::none || data.empty()) {
         std::ranges::copy(data, coded.begin());
     } else if (is_turbo(kind)) {
-        for_each_selection(
-            kind, data.size(), [&](const auto& selection, auto first, auto first_coded) {
-                const bits_out mother = d_parts->bits.first(selection.word.mother_bits());
-                selection.word.encode(data.subspan(first, selection.word.data_bits), mother);
-                d_parts->matcher.select(
-                    selection, mother, coded.subspan(first_coded, selection.count));
-            });
+        d_parts->encode_turbo(kind, data, coded);
     } else {
-        const bits_out bits = d_parts->bits.first(coded.size());
-        d_parts->convolutional.encode(puncturing_period(kind), data, bits);
-        for_each_piece(coded.size(), [&](std::size_t first, std::size_t count) {
-            d_parts->send(bits.subspan(first, count), coded.subspan(first, count));
-        });
+        d_parts->encode_convolutional(kind, data, coded);
     }
 }
 
 void codec::decode(code kind, std::span<const float> llrs, bits_out data)
 {
-    decode(kind, llrs, data, 1);
-}
-
-void codec::decode(code kind, std::span<const float> llrs, bits_out data, std::size_t messages)
-{
-    if (messages == 0) {
-        return;
-    }
-    const std::size_t coded = llrs.size() / messages;
-    const std::size_t bits = data.size() / messages;
-    d_parts->check_sizes(kind, bits, coded);
-    for (std::size_t i = 0; i < messages && bits > 0; ++i) {
-        const auto in = llrs.subspan(i * coded, coded);
-        const auto out = data.subspan(i * bits, bits);
-        if (kind == code::none) {
-            std::ranges::transform(in, out.begin(), [](float llr) { return llr > 0; });
-        } else if (is_turbo(kind)) {
-            for_each_selection(
-                kind, bits, [&](const auto& selection, auto first, auto first_coded) {
-                    d_parts->queue_turbo(selection,
-                                         in.subspan(first_coded, selection.count),
-                                         out.subspan(first, selection.word.data_bits));
-                });
-        } else {
-            d_parts->decode_convolutional(puncturing_period(kind), in, out);
-        }
-    }
-    if (is_turbo(kind)) {
-        d_parts->turbo.flush();
+    d_parts->check_sizes(kind, data.size(), llrs.size());
+    if (kind == code::none || data.empty()) {
+        std::ranges::transform(llrs, data.begin(), [](float llr) { return llr > 0; });
+    } else if (is_turbo(kind)) {
+        d_parts->decode_turbo(kind, llrs, data);
+    } else {
+        d_parts->decode_convolutional(kind, llrs, data);
     }
 }
 

@@ -52,9 +52,6 @@ public:
     /// `llrs` are true LLRs, ln P(1)/P(0), of any size.
     void decode(code kind, std::span<const float> llrs, bits_out data);
 
-    /// Decode `messages` of equal length that lie end to end. Short turbo code words go faster so.
-    void decode(code kind, std::span<const float> llrs, bits_out data, std::size_t messages);
-
 private:
     struct parts;
     std::unique_ptr<parts> d_parts;

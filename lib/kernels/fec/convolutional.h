@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The convolutional code of constraint length 7 with generators 133 and 171 (octal), ended by six
-// zeros and punctured as in IEEE 802.11.
+// zeros.
 #pragma once
 
 #include "kernels/base/reserve.h"
@@ -8,26 +8,26 @@
 
 namespace gr::precoding::kernels {
 
-/// Throughout, `period` is 1, 2 or 3, and the rate is period / (period + 1).
+/// The mother code, of rate 1/2. Its bits are the two generators' outputs in turn.
 class convolutional_code
 {
 public:
+    static constexpr std::size_t memory = 6;
+
     /// Larger soft bits could overflow the path metrics.
     static constexpr soft_bit soft_limit = 511;
 
     explicit convolutional_code(std::size_t max_bits);
 
-    static std::size_t coded_bits(std::size_t period, std::size_t data_bits);
+    static std::size_t mother_bits(std::size_t data_bits) { return 2 * (data_bits + memory); }
 
-    void encode(std::size_t period, bits_in data, bits_out coded);
+    void encode(bits_in data, bits_out mother);
 
     /// Viterbi's algorithm over the whole message: `data` is exactly the likeliest one.
-    void decode(std::size_t period, soft_bits_in soft, bits_out data);
+    void decode(soft_bits_in mother, bits_out data);
 
 private:
     reserve<std::uint8_t> d_padded;
-    reserve<std::uint8_t> d_outputs;
-    reserve<soft_bit> d_pairs;
     reserve<std::uint64_t> d_decisions;
 };
 

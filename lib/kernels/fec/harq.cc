@@ -17,13 +17,25 @@ namespace {
 
 static_assert(run_unit * max_run_length <= bit_selection::max_count);
 
-constexpr int block_iterations = 8;
+constexpr std::size_t block_iterations = 8;
 
 /// No code carries more than the mutual information, so a block that has less must fail. The
 /// margins allow for a noise variance that was overestimated, and for a short block's luck.
 bool may_pass(double information, std::size_t data_bits)
 {
     return information + 32 >= 0.75 * static_cast<double>(data_bits);
+}
+
+/// Whether the two constituent decoders still disagree on many bits, and on no fewer than two
+/// iterations ago. `disputes` has that count for each half iteration so far.
+bool has_stalled(std::span<const std::size_t> disputes)
+{
+    if (disputes.size() < 6) {
+        return false;
+    }
+    const auto last = disputes.last(6);
+    const std::size_t now = last[4] + last[5];
+    return now > 128 && 10 * now > 9 * (last[0] + last[1]);
 }
 
 bit_selection selection_of(std::size_t packet_bytes, buffer_run run, std::size_t coded_bits)
@@ -83,7 +95,6 @@ struct soft_bit_store::parts {
 
     explicit parts(std::size_t blocks) : entries(blocks), held(blocks * turbo_word::max_mother_bits)
     {
-        decoder.configure(false, block_iterations, true);
     }
 
     entry* find(std::uint16_t id)
@@ -105,16 +116,21 @@ struct soft_bit_store::parts {
                 std::size_t received_bits,
                 std::span<std::uint8_t> packet)
     {
-        const auto data = std::span(bits).first(word.data_bits);
-        const auto block = std::span(bytes).first(packet.size() + crc_bytes);
-        decoder.add(word, mother, received_bits, data);
-        decoder.flush();
-        descramble(data, block);
-        if (!crc_matches(block)) {
-            return false;
+        decoder.start(word, mother, received_bits);
+        std::array<std::size_t, 2 * block_iterations> disputes{};
+        for (std::size_t half = 0; half < disputes.size(); ++half) {
+            disputes[half] = decoder.run_half_iteration();
+            if (has_stalled(std::span(disputes).first(half + 1))) {
+                break;
+            }
+            const auto block = decoder.decisions().last(packet.size() + crc_bytes);
+            descramble_packed(block);
+            if (crc_matches(block)) {
+                std::copy_n(block.begin(), packet.size(), packet.begin());
+                return true;
+            }
         }
-        std::copy_n(block.begin(), packet.size(), packet.begin());
-        return true;
+        return false;
     }
 
     turbo_decoder decoder;
@@ -124,8 +140,6 @@ struct soft_bit_store::parts {
     reserve<soft_bit> held;
     reserve<soft_bit> received{ bit_selection::max_count };
     std::array<soft_bit, turbo_word::max_mother_bits> first_run{};
-    std::array<std::uint8_t, qpp::max_size> bits{};
-    std::array<std::uint8_t, max_block_bytes + crc_bytes> bytes{};
 };
 
 soft_bit_store::soft_bit_store(std::size_t blocks)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fec/interleaver.h"
 
-#include <array>
+#include <algorithm>
 #include <utility>
 
 namespace gr::precoding::kernels {
@@ -27,58 +27,23 @@ std::uint32_t stride_for(std::uint32_t count)
     return stride;
 }
 
-/// Call `move(index in the code, index on the air)` for each bit.
-template <class Move>
-void for_each_place(std::size_t size, Move move)
-{
-    const auto count = static_cast<std::uint32_t>(size - size % 12);
-    if (count > 0) {
-        // A quarter further in the code is one quarter or three further on the air, so the
-        // four share a counter.
-        const std::uint32_t stride = stride_for(count);
-        const std::uint32_t quarter = count / 4;
-        const std::uint32_t step = stride % quarter;
-        const std::uint32_t turns = stride / quarter;
-        std::array<std::array<std::size_t, 4>, 4> sources{};
-        for (std::uint32_t turn = 0; turn < 4; ++turn) {
-            for (std::uint32_t part = 0; part < 4; ++part) {
-                sources[turn][(turn + part * stride) % 4] = part * quarter;
-            }
-        }
-        std::size_t place = 0;
-        std::size_t turn = 0;
-        for (std::size_t i = 0; i < quarter; ++i) {
-            for (std::size_t part = 0; part < 4; ++part) {
-                move(sources[turn][part] + i, part * quarter + place);
-            }
-            place += step;
-            const std::size_t carry = place >= quarter ? 1 : 0;
-            place -= quarter & -carry;
-            turn = (turn + turns + carry) % 4;
-        }
-    }
-    for (std::size_t i = count; i < size; ++i) {
-        move(i, i);
-    }
-}
-
 } // namespace
-
-void interleave(bits_in bits, bits_out sent)
-{
-    for_each_place(bits.size(), [=](std::size_t i, std::size_t place) { sent[place] = bits[i]; });
-}
 
 void interleave(std::span<const std::uint16_t> places, std::span<std::uint16_t> sent)
 {
-    for_each_place(places.size(),
-                   [=](std::size_t i, std::size_t place) { sent[place] = places[i]; });
-}
-
-void deinterleave(soft_bits_in received, soft_bits_out bits)
-{
-    for_each_place(bits.size(),
-                   [=](std::size_t i, std::size_t place) { bits[i] = received[place]; });
+    const auto count = static_cast<std::uint32_t>(places.size() - places.size() % 12);
+    std::ranges::copy(places.subspan(count), sent.begin() + count);
+    if (count == 0) {
+        return;
+    }
+    // The stride is odd, so half way further in the code is half way further on the air.
+    const std::uint32_t stride = stride_for(count);
+    const std::uint32_t half = count / 2;
+    for (std::uint32_t i = 0, at = 0; i < half; ++i) {
+        sent[at] = places[i];
+        sent[std::min(at + half, at - half)] = places[i + half];
+        at = std::min(at + stride, at + stride - count); // the difference wraps if it is negative
+    }
 }
 
 } // namespace gr::precoding::kernels

@@ -7,12 +7,12 @@
 // factor with 2, 3 or 4, so successive bits take each of a QAM axis's bit levels in turn.
 #pragma once
 
-#include "kernels/fec/soft_bits.h"
+#include <cstdint>
+#include <span>
 
 namespace gr::precoding::kernels {
 
-void interleave(bits_in bits, bits_out sent);
+/// It moves the bits' places and not the bits, since a rate_matcher keeps the result as a table.
 void interleave(std::span<const std::uint16_t> places, std::span<std::uint16_t> sent);
-void deinterleave(soft_bits_in received, soft_bits_out bits);
 
 } // namespace gr::precoding::kernels

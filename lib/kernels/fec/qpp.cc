@@ -66,4 +66,35 @@ qpp qpp::holding(std::uint32_t bits)
     return *std::ranges::lower_bound(lte_interleavers, bits, {}, &qpp::size);
 }
 
+void qpp::permute(const std::uint8_t* bits, std::uint8_t* permuted) const
+{
+    // Every size is a multiple of eight. Eight places advance side by side, each by a step that
+    // grows evenly, so the loop needs no product and no division.
+    constexpr std::uint32_t together = 8;
+    const auto length = static_cast<std::int16_t>(size);
+    const auto growth = static_cast<std::int16_t>(2 * together * together * f2 % size);
+    const auto sum = [length](std::int16_t a, std::int16_t b) {
+        const auto excess = static_cast<std::int16_t>(a + b - length);
+        return static_cast<std::int16_t>(excess + (length & excess >> 15));
+    };
+    std::array<std::int16_t, qpp::max_size + together> places;
+    std::array<std::int16_t, together> steps{};
+    for (std::uint32_t i = 0; i < together; ++i) {
+        places[i] = static_cast<std::int16_t>((*this)(i));
+        steps[i] = static_cast<std::int16_t>(((*this)(i + together) + size - (*this)(i)) % size);
+    }
+    const std::size_t count = size;
+    for (std::size_t first = 0; first < count; first += together) {
+#pragma GCC unroll 1
+        for (std::size_t i = 0; i < together; ++i) {
+            places[first + together + i] = sum(places[first + i], steps[i]);
+            steps[i] = sum(steps[i], growth);
+        }
+    }
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < count; ++i) {
+        permuted[i] = bits[places[i]];
+    }
+}
+
 } // namespace gr::precoding::kernels

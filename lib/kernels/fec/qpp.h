@@ -18,19 +18,10 @@ struct qpp {
 
     bool operator==(const qpp&) const = default;
 
-    /// Call `visit(i, permuted i)` for each i below `count`, with no product or division.
-    template <class Visit>
-    void for_each(std::uint32_t count, Visit visit) const
-    {
-        const auto wrapped = [n = size](std::uint32_t sum) { return sum < n ? sum : sum - n; };
-        const std::uint32_t growth = 2 * f2 % size;
-        std::uint32_t step = (f1 + f2) % size;
-        for (std::uint32_t i = 0, place = 0; i < count; ++i) {
-            visit(i, place);
-            place = wrapped(place + step);
-            step = wrapped(step + growth);
-        }
-    }
+    std::uint32_t operator()(std::uint32_t i) const { return (f1 + f2 * i) % size * i % size; }
+
+    /// Write the bits in the second encoder's order.
+    void permute(const std::uint8_t* bits, std::uint8_t* permuted) const;
 };
 
 } // namespace gr::precoding::kernels

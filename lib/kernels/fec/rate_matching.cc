@@ -25,6 +25,16 @@ constexpr std::size_t column_read(std::size_t nth)
     return column;
 }
 
+void list_convolutional(const bit_selection& selection, places_out places)
+{
+    constexpr std::array<std::size_t, 4> kept{ 0, 1, 2, 5 };
+    for (std::size_t i = 0, group = 0; i < places.size(); group += 2 * selection.period) {
+        for (std::size_t nth = 0; nth <= selection.period && i < places.size(); ++nth) {
+            places[i++] = static_cast<std::uint16_t>(group + kept[nth]);
+        }
+    }
+}
+
 void list_periodic(const bit_selection& selection, places_out places)
 {
     const turbo_word& word = selection.word;
@@ -94,18 +104,27 @@ std::size_t circular_buffer_bits(const turbo_word& word)
     return word.mother_bits() - 2 * word.filler();
 }
 
+bit_selection bit_selection::convolutional(std::size_t period, std::size_t count)
+{
+    return { .kind = rule::convolutional, .period = period, .count = count };
+}
+
 bit_selection bit_selection::periodic(const turbo_word& word, std::size_t period)
 {
     const std::size_t first_parity = (word.data_bits + period - 1) / period;
     const std::size_t second_parity = (word.interleaver.size + period / 2 - 1) / period;
-    return { .word = word,
+    return { .kind = rule::periodic,
+             .word = word,
              .period = period,
              .count = word.data_bits + first_parity + second_parity + turbo_word::tail_bits };
 }
 
 bit_selection bit_selection::circular(const turbo_word& word, std::size_t start, std::size_t count)
 {
-    return { .word = word, .start = start % circular_buffer_bits(word), .count = count };
+    return { .kind = rule::circular,
+             .word = word,
+             .start = start % circular_buffer_bits(word),
+             .count = count };
 }
 
 rate_matcher::rate_matcher(bool interleave) : d_interleave(interleave) {}
@@ -121,10 +140,16 @@ std::span<const std::uint16_t> rate_matcher::places_of(const bit_selection& sele
     kept->selection = selection;
     const places_out places = kept->places.first(selection.count);
     const places_out in_order = d_interleave ? d_in_order.first(selection.count) : places;
-    if (selection.period > 0) {
+    switch (selection.kind) {
+    case bit_selection::rule::convolutional:
+        list_convolutional(selection, in_order);
+        break;
+    case bit_selection::rule::periodic:
         list_periodic(selection, in_order);
-    } else {
+        break;
+    case bit_selection::rule::circular:
         list_circular(selection, in_order);
+        break;
     }
     if (d_interleave) {
         interleave(in_order, places);
@@ -146,7 +171,8 @@ void rate_matcher::recover(const bit_selection& selection,
                            soft_bits_out mother)
 {
     std::ranges::fill(mother, 0);
-    if (selection.count > circular_buffer_bits(selection.word)) {
+    if (selection.kind == bit_selection::rule::circular &&
+        selection.count > circular_buffer_bits(selection.word)) {
         combine(selection, received, mother);
         return;
     }

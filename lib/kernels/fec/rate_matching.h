@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Which bits of a turbo code word are sent, and in what order.
+// Which bits of a code word are sent, and in what order.
 #pragma once
 
 #include "kernels/base/reserve.h"
@@ -10,10 +10,16 @@
 
 namespace gr::precoding::kernels {
 
-/// A choice among the bits of a word's mother code. Neither the filler nor the first encoder's
-/// parity for it is ever chosen.
+/// A choice among the bits of a mother code. Of a turbo code word, neither the filler nor the first
+/// encoder's parity for it is ever chosen.
 struct bit_selection {
+    enum class rule { convolutional, periodic, circular };
+
     static constexpr std::size_t max_count = 1U << 17U;
+
+    /// `count` bits of the convolutional code's outputs A1 B1 A2 B2 A3 B3, punctured as in IEEE
+    /// 802.11: of each `period` steps, the first period + 1 of A1 B1 A2 B3.
+    static bit_selection convolutional(std::size_t period, std::size_t count);
 
     /// The data, one parity bit in `period` of each encoder, the second's half a period after the
     /// first's, and the tail. The rate is period / (period + 2).
@@ -25,8 +31,9 @@ struct bit_selection {
 
     bool operator==(const bit_selection&) const = default;
 
+    rule kind = rule::convolutional;
     turbo_word word{};
-    std::size_t period = 0; ///< 0 for the circular buffer
+    std::size_t period = 0;
     std::size_t start = 0;
     std::size_t count = 0;
 };
@@ -61,7 +68,7 @@ private:
     std::span<const std::uint16_t> places_of(const bit_selection& selection);
 
     bool d_interleave;
-    std::array<table, 4> d_tables;
+    std::array<table, 8> d_tables;
     std::size_t d_oldest = 0;
     reserve<std::uint16_t> d_in_order{ bit_selection::max_count };
 };

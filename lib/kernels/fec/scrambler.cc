@@ -1,18 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/fec/scrambler.h"
 
+#include "kernels/base/bits.h"
+
+#include <algorithm>
 #include <array>
-#include <bit>
-#include <cstring>
 
 namespace gr::precoding::kernels {
 namespace {
-
-static_assert(std::endian::native == std::endian::little);
-
-/// Multiplying by this moves a byte's bits, highest first, to or from one in each of eight bytes.
-constexpr std::uint64_t bit_spreader = 0x8040201008040201;
-constexpr std::uint64_t low_bits = 0x0101010101010101;
 
 constexpr auto scrambling_sequence = [] {
     std::array<std::uint8_t, 4096> bytes{};
@@ -26,24 +21,34 @@ constexpr auto scrambling_sequence = [] {
     return bytes;
 }();
 
+std::uint8_t scrambling_byte(std::size_t i)
+{
+    return scrambling_sequence[i % scrambling_sequence.size()];
+}
+
 } // namespace
 
 void scramble(std::span<const std::uint8_t> bytes, bits_out bits)
 {
     for (std::size_t i = 0; i < bytes.size(); ++i) {
-        const std::uint64_t byte = bytes[i] ^ scrambling_sequence[i % scrambling_sequence.size()];
-        const std::uint64_t spread = byte * bit_spreader >> 7U & low_bits;
-        std::memcpy(&bits[8 * i], &spread, sizeof spread);
+        unpack_byte(bytes[i] ^ scrambling_byte(i), &bits[8 * i]);
     }
 }
 
 void descramble(bits_in bits, std::span<std::uint8_t> bytes)
 {
     for (std::size_t i = 0; i < bytes.size(); ++i) {
-        std::uint64_t spread = 0;
-        std::memcpy(&spread, &bits[8 * i], sizeof spread);
-        bytes[i] =
-            (spread * bit_spreader >> 56U) ^ scrambling_sequence[i % scrambling_sequence.size()];
+        bytes[i] = pack_byte(&bits[8 * i]) ^ scrambling_byte(i);
+    }
+}
+
+void descramble_packed(std::span<std::uint8_t> bytes)
+{
+    for (std::size_t first = 0; first < bytes.size(); first += scrambling_sequence.size()) {
+        const std::size_t count = std::min(scrambling_sequence.size(), bytes.size() - first);
+        for (std::size_t i = 0; i < count; ++i) {
+            bytes[first + i] ^= scrambling_sequence[i];
+        }
     }
 }
 

@@ -13,4 +13,7 @@ void scramble(std::span<const std::uint8_t> bytes, bits_out bits);
 
 void descramble(bits_in bits, std::span<std::uint8_t> bytes);
 
+/// The same in place, for bits that are already eight to a byte.
+void descramble_packed(std::span<std::uint8_t> bytes);
+
 } // namespace gr::precoding::kernels

@@ -8,11 +8,29 @@
 
 namespace gr::precoding::kernels {
 
+/// The state after `state` when `fed_back` enters the register, whose newest bit is on top.
+constexpr std::size_t next_state(std::size_t state, std::size_t fed_back)
+{
+    return 4 * fed_back + state / 2;
+}
+
+/// The data bit on that branch.
+constexpr bool branch_bit(std::size_t state, std::size_t fed_back)
+{
+    return ((fed_back ^ state >> 1 ^ state) & 1) == 1;
+}
+
+constexpr bool branch_parity(std::size_t state, std::size_t fed_back)
+{
+    return ((fed_back ^ state >> 2 ^ state) & 1) == 1;
+}
+
 /// The layout of one word of the mother code, of rate 1/3: the systematic bits, the first encoder's
 /// parity, the second's, and then each encoder's three pairs of a tail bit and its parity.
 ///
 /// Filler zeros go before the data, to make it as long as the interleaver.
 struct turbo_word {
+    static constexpr std::size_t states = 8;
     static constexpr std::size_t tail_steps = 3;
     static constexpr std::size_t tail_bits = 4 * tail_steps;
     static constexpr std::size_t max_mother_bits = 3 * std::size_t{ qpp::max_size } + tail_bits;

@@ -6,30 +6,33 @@
 
 namespace gr::precoding::kernels {
 
-/// Gathers code words until they fill the vector lanes, and decodes them together. A word's result
-/// does not depend on its company. It takes about 400 kB, so keep it off the stack.
+/// Decodes one code word at a time, half an iteration at a time, so that the caller can stop by
+/// whatever it knows. It takes about 200 kB, so keep it off the stack.
 class turbo_decoder
 {
 public:
-    /// Set before the first word of a batch. With `stop_early`, a word is done as soon as the two
-    /// constituent decoders agree on all of its bits.
-    void configure(bool log_map, int iterations, bool stop_early);
+    /// Log-MAP needs soft bits of true LLRs. Max-log takes any scale.
+    explicit turbo_decoder(bool log_map = false);
 
-    /// `data` is written by the time flush() returns. Words between two flushes must share their
-    /// interleaver. `mother` came from `received_bits` on the air, and has zeros for the bits not
+    /// Take a word. `mother` came from `received_bits` on the air, and has zeros for those not
     /// sent.
-    void add(const turbo_word& word, soft_bits_in mother, std::size_t received_bits, bits_out data);
+    void start(const turbo_word& word, soft_bits_in mother, std::size_t received_bits);
 
-    void flush();
+    /// Run the next constituent decoder. Return on how many bits it disagrees with the other one,
+    /// which is all of them the first time.
+    std::size_t run_half_iteration();
+
+    /// The latest decisions on the filler and the data, eight to a byte and highest first. They
+    /// last until the next call.
+    std::span<std::uint8_t> decisions();
 
 private:
     void lay_routes(qpp interleaver);
-    void write_decisions(std::size_t word);
 
     turbo_trellis d_trellis{};
-    std::array<bits_out, turbo_trellis::max_words> d_outputs;
-    int d_iterations = 0;
-    bool d_stop_early = false;
+    std::size_t d_memory = 0;
+    std::size_t d_halves = 0;
+    std::array<std::uint8_t, qpp::max_size / 8 + sizeof(std::uint64_t)> d_decisions{};
 };
 
 } // namespace gr::precoding::kernels

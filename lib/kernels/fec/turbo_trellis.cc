@@ -3,6 +3,9 @@
 
 #include "kernels/base/vector_targets.h"
 
+#include <algorithm>
+#include <numeric>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/fec/turbo_trellis.cc"
 #include <hwy/foreach_target.h>
@@ -18,9 +21,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 using row = turbo_trellis::row;
 using metrics = turbo_trellis::metrics;
 constexpr std::size_t states = turbo_trellis::states;
-constexpr std::size_t windows = turbo_trellis::windows;
 
-using row_lanes = hn::CappedTag<soft_bit, windows * turbo_trellis::max_words>;
+using row_lanes = hn::CappedTag<soft_bit, turbo_trellis::max_windows>;
 constexpr std::size_t width = hn::MaxLanes(row_lanes{});
 using soft = hn::Vec<row_lanes>;
 using state_vectors = std::array<soft, states>;
@@ -38,28 +40,39 @@ HWY_INLINE void put(soft value, row& to, std::size_t lane)
 HWY_INLINE state_vectors get(const metrics& from, std::size_t lane)
 {
     state_vectors values{};
-    for (std::size_t s = 0; s < states; ++s) {
-        values[s] = get(from[s], lane);
+    values[0] = hn::Zero(row_lanes{});
+    for (std::size_t s = 1; s < states; ++s) {
+        values[s] = get(from[s - 1], lane);
     }
     return values;
 }
 
 HWY_INLINE void put(const state_vectors& values, metrics& to, std::size_t lane)
 {
-    for (std::size_t s = 0; s < states; ++s) {
-        put(values[s], to[s], lane);
+    for (std::size_t s = 1; s < states; ++s) {
+        put(values[s], to[s - 1], lane);
     }
 }
 
-HWY_INLINE soft get(const row& from, const turbo_trellis::shuffle& order, std::size_t lane)
+HWY_INLINE soft shuffled(const row& from, const row& order, std::size_t lane)
 {
 #if HWY_TARGET == HWY_SCALAR
-    const std::size_t window = lane % windows;
-    return get(from, lane - window + order[sizeof(soft_bit) * window] / sizeof(soft_bit));
+    return get(from, order[lane] % 256 / sizeof(soft_bit));
 #else
-    const auto bytes = hn::LoadDup128(hn::Repartition<std::uint8_t, row_lanes>{}, order.data());
-    return hn::TableLookupBytes(get(from, lane), hn::BitCast(row_lanes{}, bytes));
+    // A shuffle of bytes reaches 128 bits only, so each half of the row has its own.
+    const row_lanes d;
+    const soft bytes = get(order, lane);
+    const soft within = hn::And(bytes, hn::Set(d, 0x0F0F));
+    return hn::IfThenElse(hn::Eq(bytes, within),
+                          hn::TableLookupBytes(hn::LoadDup128(d, &from[0]), within),
+                          hn::TableLookupBytes(hn::LoadDup128(d, &from[8]), within));
 #endif
+}
+
+HWY_INLINE soft held_within(soft value, soft_bit limit)
+{
+    const row_lanes d;
+    return hn::Min(hn::Max(value, hn::Set(d, static_cast<soft_bit>(-limit))), hn::Set(d, limit));
 }
 
 /// ln(e^a + e^b). Max-log takes the larger term; log-MAP adds ln(1 + e^-|a - b|), for which a
@@ -94,7 +107,8 @@ struct section {
 
     static HWY_INLINE void rescale(const state_vectors& from, state_vectors& to)
     {
-        for (std::size_t s = 0; s < states; ++s) {
+        to[0] = hn::Zero(row_lanes{});
+        for (std::size_t s = 1; s < states; ++s) {
             to[s] = hn::Sub(from[s], from[0]);
         }
     }
@@ -122,54 +136,62 @@ struct section {
         rescale(next, beta);
     }
 
-    /// The log of the probability of all paths that carry `bit` here.
-    template <bool bit>
-    HWY_INLINE soft paths(const metrics& alpha, const state_vectors& beta, std::size_t lane) const
+    /// Step backward, and return the log of the odds of all paths that carry a one here.
+    HWY_INLINE soft step_backward(state_vectors& beta, const metrics& alpha, std::size_t lane) const
     {
-        const auto through = [&](std::size_t s) HWY_ATTR {
-            const std::size_t fed_back = branch_bit(s, 0) == bit ? 0 : 1;
-            return hn::Add(get(alpha[s], lane), along(beta[next_state(s, fed_back)], s, fed_back));
-        };
-        soft sum = through(0);
+        state_vectors next{};
+        std::array<soft, 2> paths{};
 #pragma GCC unroll 8
-        for (std::size_t s = 1; s < states; ++s) {
-            sum = log_sum<log_map>(sum, through(s));
+        for (std::size_t s = 0; s < states; ++s) {
+            const std::array<soft, 2> branches{ along(beta[next_state(s, 0)], s, 0),
+                                                along(beta[next_state(s, 1)], s, 1) };
+            next[s] = log_sum<log_map>(branches[0], branches[1]);
+#pragma GCC unroll 2
+            for (std::size_t fed_back = 0; fed_back < 2; ++fed_back) {
+                soft& sum = paths[branch_bit(s, fed_back) ? 1 : 0];
+                sum = s == 0 ? branches[fed_back]
+                             : log_sum<log_map>(
+                                   sum, hn::Add(get(alpha[s - 1], lane), branches[fed_back]));
+            }
         }
-        return sum;
+        rescale(next, beta);
+        return hn::Sub(paths[1], paths[0]);
     }
 };
 
-/// Find each window's first forward and last backward metrics from its neighbours.
 template <bool log_map>
-void find_edges(const turbo_trellis& trellis,
-                const turbo_trellis::constituent& code,
-                metrics& starts,
-                metrics& ends)
+HWY_INLINE section<log_map>
+section_at(const turbo_trellis::constituent& code, std::size_t t, std::size_t lane)
 {
-    for (std::size_t lane = 0; lane < trellis.words * windows; lane += width) {
+    return { get(code.input[t], lane), get(code.parity[t], lane) };
+}
+
+/// Replace the seeds with each window's first forward and last backward metrics, which come from a
+/// run over its neighbours.
+template <bool log_map>
+void warm_up(const turbo_trellis& trellis, turbo_trellis::constituent& code)
+{
+    for (std::size_t lane = 0; lane < trellis.windows; lane += width) {
         state_vectors alpha = get(code.forward_seed, lane);
         for (std::size_t t = trellis.steps - trellis.warm_up; t < trellis.steps; ++t) {
-            section<log_map>{ get(code.input[t], lane), get(code.parity[t], lane) }.step_forward(
-                alpha);
+            section_at<log_map>(code, t, lane).step_forward(alpha);
         }
-        put(alpha, starts, lane);
+        put(alpha, code.forward_seed, lane);
         state_vectors beta = get(code.backward_seed, lane);
         for (std::size_t t = trellis.warm_up; t-- > 0;) {
-            section<log_map>{ get(code.input[t], lane), get(code.parity[t], lane) }.step_backward(
-                beta);
+            section_at<log_map>(code, t, lane).step_backward(beta);
         }
-        put(beta, ends, lane);
+        put(beta, code.backward_seed, lane);
     }
-    for (std::size_t s = 0; s < states; ++s) {
-        for (std::size_t first = 0; first < trellis.words * windows; first += windows) {
-            const std::size_t last = first + windows - 1;
-            for (std::size_t w = 0; w + 1 < windows; ++w) {
-                starts[s][last - w] = starts[s][last - w - 1];
-                ends[s][first + w] = ends[s][first + w + 1];
-            }
-            starts[s][first] = s == 0 ? 0 : turbo_trellis::unreachable;
-            ends[s][last] = code.tail[s][last];
-        }
+    for (std::size_t s = 1; s < states; ++s) {
+        row& starts = code.forward_seed[s - 1];
+        row& ends = code.backward_seed[s - 1];
+        const row warm_starts = starts;
+        const row warm_ends = ends;
+        hwy::CopyBytes<sizeof(row) - sizeof(soft_bit)>(&warm_starts[0], &starts[1]);
+        hwy::CopyBytes<sizeof(row) - sizeof(soft_bit)>(&warm_ends[1], &ends[0]);
+        starts[0] = turbo_trellis::unreachable;
+        ends[trellis.windows - 1] = static_cast<soft_bit>(code.tail[s] - code.tail[0]);
     }
 }
 
@@ -177,36 +199,28 @@ void find_edges(const turbo_trellis& trellis,
 template <bool log_map>
 void decode_constituent(turbo_trellis& trellis, turbo_trellis::constituent& code)
 {
-    metrics starts{};
-    metrics ends{};
     for (std::size_t i = 0; i < trellis.warm_up_windows; ++i) {
-        find_edges<log_map>(trellis, code, starts, ends);
-        code.forward_seed = starts;
-        code.backward_seed = ends;
+        warm_up<log_map>(trellis, code);
     }
     const std::size_t steps = trellis.steps;
-    const std::size_t warm_up = trellis.warm_up;
-    for (std::size_t lane = 0; lane < trellis.words * windows; lane += width) {
-        state_vectors alpha = get(starts, lane);
+    const std::size_t next_warm_up = trellis.next_warm_up;
+    for (std::size_t lane = 0; lane < trellis.windows; lane += width) {
+        state_vectors alpha = get(code.forward_seed, lane);
         for (std::size_t t = 0; t < steps; ++t) {
             put(alpha, trellis.forward[t], lane);
-            section<log_map>{ get(code.input[t], lane), get(code.parity[t], lane) }.step_forward(
-                alpha);
+            section_at<log_map>(code, t, lane).step_forward(alpha);
         }
-        state_vectors beta = get(ends, lane);
+        state_vectors beta = get(code.backward_seed, lane);
         for (std::size_t t = steps; t-- > 0;) {
-            if (t + 1 == warm_up) {
+            if (t + 1 == next_warm_up) {
                 put(beta, code.backward_seed, lane);
             }
-            const section<log_map> here{ get(code.input[t], lane), get(code.parity[t], lane) };
-            const soft posterior =
-                hn::Sub(here.template paths<true>(trellis.forward[t], beta, lane),
-                        here.template paths<false>(trellis.forward[t], beta, lane));
-            put(hn::Sub(posterior, here.input), code.extrinsic[t], lane);
-            here.step_backward(beta);
+            const auto here = section_at<log_map>(code, t, lane);
+            const soft posterior = here.step_backward(beta, trellis.forward[t], lane);
+            put(hn::Sub(posterior, here.input), trellis.extrinsic[t], lane);
         }
     }
-    code.forward_seed = trellis.forward[steps - warm_up];
+    code.forward_seed = trellis.forward[steps - next_warm_up];
 }
 
 /// What one decoder tells the other. Max-log is too sure of itself, and three quarters of its
@@ -214,53 +228,135 @@ void decode_constituent(turbo_trellis& trellis, turbo_trellis::constituent& code
 template <bool log_map>
 HWY_INLINE soft prior_from(soft extrinsic)
 {
-    const row_lanes d;
     if constexpr (!log_map) {
+        const row_lanes d;
         extrinsic = hn::Sub(extrinsic, hn::ShiftRight<2>(hn::Add(extrinsic, hn::Set(d, 2))));
     }
-    return hn::Min(hn::Max(extrinsic, hn::Set(d, -turbo_trellis::extrinsic_limit)),
-                   hn::Set(d, turbo_trellis::extrinsic_limit));
+    return held_within(extrinsic, turbo_trellis::extrinsic_limit);
+}
+
+/// Pass a constituent's extrinsic information to the other one. The work is in the first one's
+/// order, in whose `input` the latest input of either one is kept.
+template <bool log_map, bool from_first>
+std::size_t exchange(turbo_trellis& trellis)
+{
+    auto& [first, second] = trellis.constituents;
+    const std::size_t steps = trellis.steps;
+    row changes{};
+    for (std::size_t lane = 0; lane < trellis.windows; lane += width) {
+        soft changed = hn::Zero(row_lanes{});
+        for (std::size_t t = 0; t < steps; ++t) {
+            const auto [step, order] = trellis.routes[t];
+            const std::size_t at = from_first ? t : step;
+            const soft extrinsic =
+                from_first ? get(trellis.extrinsic[t], lane)
+                           : shuffled(trellis.extrinsic[t], trellis.orders[order].back, lane);
+            const soft posterior = hn::Add(get(first.input[at], lane), extrinsic);
+            const soft flipped = hn::Xor(posterior, get(trellis.posterior[at], lane));
+            changed = hn::Sub(changed, hn::ShiftRight<15>(flipped));
+            put(posterior, trellis.posterior[at], lane);
+            put(hn::Add(get(trellis.systematic[at], lane), prior_from<log_map>(extrinsic)),
+                first.input[at],
+                lane);
+        }
+        put(changed, changes, lane);
+    }
+    for (std::size_t lane = 0; from_first && lane < trellis.windows; lane += width) {
+        for (std::size_t t = 0; t < steps; ++t) {
+            const auto [step, order] = trellis.routes[t];
+            put(shuffled(first.input[step], trellis.orders[order].there, lane),
+                second.input[t],
+                lane);
+        }
+    }
+    return std::accumulate(changes.begin(), changes.begin() + trellis.windows, std::size_t{});
 }
 
 template <bool log_map>
-row iterate_with(turbo_trellis& trellis)
+std::size_t decode_half_with(turbo_trellis& trellis, std::size_t which)
 {
-    auto& [first, second] = trellis.constituents;
-    const std::size_t used = trellis.words * windows;
-    decode_constituent<log_map>(trellis, first);
-    for (std::size_t t = 0; t < trellis.steps; ++t) {
-        const auto& [there, back, step] = trellis.routes[t];
-        for (std::size_t lane = 0; lane < used; lane += width) {
-            const soft prior = prior_from<log_map>(get(first.extrinsic[step], there, lane));
-            put(hn::Add(get(trellis.systematic[step], there, lane), prior), second.input[t], lane);
-        }
-    }
-    decode_constituent<log_map>(trellis, second);
-    row disputes{};
-    for (std::size_t lane = 0; lane < used; lane += width) {
-        soft disputed = hn::Zero(row_lanes{});
-        for (std::size_t t = 0; t < trellis.steps; ++t) {
-            const auto& [there, back, step] = trellis.routes[t];
-            const soft extrinsic = get(second.extrinsic[t], back, lane);
-            const soft posterior = hn::Add(get(second.input[t], back, lane), extrinsic);
-            const soft earlier =
-                hn::Add(get(first.input[step], lane), get(first.extrinsic[step], lane));
-            disputed = hn::Or(disputed, hn::Xor(earlier, posterior));
-            put(posterior, trellis.posterior[step], lane);
-            put(hn::Add(get(trellis.systematic[step], lane), prior_from<log_map>(extrinsic)),
-                first.input[step],
-                lane);
-        }
-        put(disputed, disputes, lane);
-    }
-    return disputes;
+    decode_constituent<log_map>(trellis, trellis.constituents[which]);
+    return which == 0 ? exchange<log_map, true>(trellis) : exchange<log_map, false>(trellis);
 }
+
+#if HWY_TARGET != HWY_SCALAR
+/// Eight steps of window `w`, and beside them those of window w + 8 if the vector has room.
+template <class D>
+HWY_INLINE hn::Vec<D> eight_steps(D d, const soft_bit* from, std::size_t to_other_window)
+{
+    if constexpr (hn::MaxLanes(D{}) == 8) {
+        return hn::LoadU(d, from);
+    } else {
+        const hn::Half<D> half;
+        return hn::Combine(d, hn::LoadU(half, from + to_other_window), hn::LoadU(half, from));
+    }
+}
+
+/// Transpose each square of 8 by 8, in three perfect shuffles.
+HWY_INLINE void transpose(std::array<soft, 8>& square)
+{
+#pragma GCC unroll 3
+    for (int round = 0; round < 3; ++round) {
+        const std::array<soft, 8> old = square;
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < 4; ++i) {
+            square[2 * i] = hn::InterleaveLower(row_lanes{}, old[i], old[i + 4]);
+            square[2 * i + 1] = hn::InterleaveUpper(row_lanes{}, old[i], old[i + 4]);
+        }
+    }
+}
+#endif
 
 } // namespace
 
-void iterate_trellis(turbo_trellis& trellis, row& disputes)
+void load_windows(const turbo_trellis& trellis, const soft_bit* stream, turbo_trellis::rows& to)
 {
-    disputes = trellis.log_map ? iterate_with<true>(trellis) : iterate_with<false>(trellis);
+    const std::size_t steps = trellis.steps;
+    for (std::size_t lane = 0; lane < trellis.windows; lane += width) {
+#if HWY_TARGET == HWY_SCALAR
+        for (std::size_t t = 0; t < steps; ++t) {
+            const soft value = hn::LoadU(row_lanes{}, stream + lane * steps + t);
+            put(held_within(value, turbo_trellis::channel_limit), to[t], lane);
+        }
+#else
+        const std::size_t to_other_window = trellis.windows > 8 ? 8 * steps : 0;
+        for (std::size_t t = 0; t < steps; t += 8) {
+            std::array<soft, 8> square{};
+            for (std::size_t w = 0; w < 8; ++w) {
+                square[w] =
+                    eight_steps(row_lanes{}, stream + (lane + w) * steps + t, to_other_window);
+            }
+            transpose(square);
+            for (std::size_t i = 0; i < 8; ++i) {
+                put(held_within(square[i], turbo_trellis::channel_limit), to[t + i], lane);
+            }
+        }
+#endif
+    }
+}
+
+std::size_t decode_half_of(turbo_trellis& trellis, std::size_t which)
+{
+    return trellis.log_map ? decode_half_with<true>(trellis, which)
+                           : decode_half_with<false>(trellis, which);
+}
+
+void decide_groups(const turbo_trellis& trellis, turbo_trellis::grouped_decisions& groups)
+{
+    constexpr std::size_t group = turbo_trellis::steps_in_a_group;
+    const row_lanes d;
+    const hn::RebindToUnsigned<row_lanes> unsigned_lanes;
+    for (std::size_t lane = 0; lane < trellis.windows; lane += width) {
+        for (std::size_t first = 0; first < trellis.steps; first += group) {
+            auto bits = hn::Zero(unsigned_lanes);
+            for (std::size_t t = first; t < std::min(first + group, trellis.steps); ++t) {
+                const auto negated =
+                    hn::Not(hn::BitCast(unsigned_lanes, get(trellis.posterior[t], lane)));
+                bits = hn::Or(hn::Add(bits, bits), hn::ShiftRight<15>(negated));
+            }
+            put(hn::BitCast(d, bits), groups[first / group], lane);
+        }
+    }
 }
 
 } // namespace gr::precoding::kernels::HWY_NAMESPACE
@@ -269,13 +365,23 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::precoding::kernels {
 
-HWY_EXPORT(iterate_trellis);
+HWY_EXPORT(load_windows);
+HWY_EXPORT(decode_half_of);
+HWY_EXPORT(decide_groups);
 
-turbo_trellis::row turbo_trellis::iterate()
+void turbo_trellis::load(soft_bits_in stream, rows& to) const
 {
-    row disputes;
-    HWY_DYNAMIC_DISPATCH(iterate_trellis)(*this, disputes);
-    return disputes;
+    HWY_DYNAMIC_DISPATCH(load_windows)(*this, stream.data(), to);
+}
+
+std::size_t turbo_trellis::decode_half(std::size_t which)
+{
+    return HWY_DYNAMIC_DISPATCH(decode_half_of)(*this, which);
+}
+
+void turbo_trellis::decide(grouped_decisions& groups) const
+{
+    HWY_DYNAMIC_DISPATCH(decide_groups)(*this, groups);
 }
 
 } // namespace gr::precoding::kernels

@@ -31,9 +31,13 @@ array<std::uint8_t> decoded(const array<float>& llrs,
 {
     const code kind = parse_code(name);
     const std::size_t messages = llrs.shape(0);
+    const std::size_t size = llrs.shape(1);
     codec coder(data_bits, { interleave, parse_metric(metric_name), iterations, stop_early });
     return filled<std::uint8_t>(messages * data_bits, [&](bits_out data) {
-        coder.decode(kind, view(llrs), data, messages);
+        for (std::size_t i = 0; i < messages; ++i) {
+            coder.decode(
+                kind, view(llrs).subspan(i * size, size), data.subspan(i * data_bits, data_bits));
+        }
     });
 }
 
