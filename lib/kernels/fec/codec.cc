@@ -162,7 +162,10 @@ struct codec::parts {
         matcher.recover(selection, to_soft_bits(llrs, scale, turbo_trellis::channel_limit), mother);
         turbo.start(word, mother, llrs.size());
         for (int half = 0; half < 2 * options.iterations; ++half) {
-            if (turbo.run_half_iteration() == 0 && options.stop_early) {
+            // Every chance to stop is a chance to stop wrongly, and log-MAP is chosen for accuracy.
+            const bool may_stop =
+                options.stop_early && (half % 2 == 1 || options.kind != metric::log_map);
+            if (turbo.run_half_iteration() == 0 && may_stop) {
                 break;
             }
         }
