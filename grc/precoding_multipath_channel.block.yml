@@ -297,7 +297,7 @@ templates:
 documentation: |-
   A seeded multipath channel with calibrated noise and the faults of real radios.
 
-  Channel is a list of taps, or in quotes a file of taps or a model: 'awgn', 'uniform:L', 'exp:L:T', 'tu6', 'epa', 'eva', 'etu', 'rician2:K' or 'proakis-a' (b, c). Models and files have unit mean energy. Taps are one symbol apart. Channel index picks a model's draw or a file's row.
+  Channel is a list of taps, or in quotes a file (of taps, of paths or of a frequency sweep) or a model: 'awgn', 'uniform:L', 'exp:L:T', 'tu6', 'epa', 'eva', 'etu', 'tdl-a:NS' (to e; NS is the delay spread in ns), 'rician2:K' or 'proakis-a' (b, c). Models and files have unit mean energy. Taps are one symbol apart. Channel index picks a model's draw or a file's row. For a file that needs options, import channels from gnuradio.precoding and give, say, channels.load('hall.s2p', 10e6, carrier=2.437e9).
 
   The noise's variance in each sample is the symbol energy (the sum of |sample|^2 over a symbol) over Es/N0. float('inf') gives no noise.
 

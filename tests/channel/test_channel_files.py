@@ -12,7 +12,7 @@ import scipy.io
 from channel import file_forms as forms
 from channel.file_forms import REAL, ROWS, TAPS, written
 from gnuradio.precoding import channels
-from gnuradio.precoding.channels._readers._matlab import matlab_arrays
+from gnuradio.precoding.channels._readers._matlab import matlab_variables
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as hnp
@@ -208,11 +208,34 @@ def test_files_that_matlab_itself_wrote_are_read_as_scipy_reads_them():
     if not paths:
         pytest.skip("this SciPy came without its test files")
     for path in paths:
-        arrays, wanted = matlab_arrays(path.read_bytes()), scipy.io.loadmat(path)
+        arrays, wanted = matlab_variables(path.read_bytes()), scipy.io.loadmat(path)
         assert set(arrays) == {name for name in wanted if not name.startswith("__")}
-        assert all(np.array_equal(array, wanted[name]) for name, array in arrays.items())
+        assert all(np.array_equal(array.read(), wanted[name]) for name, array in arrays.items())
 
 
 def test_measured_channels_are_read_as_they_are(shared):
     for path in (shared / "data" / "channels").glob("*.npy"):
         assert_taps(channels.load(path), np.load(path))
+
+
+def test_structures_and_cells_that_matlab_itself_wrote_are_read_as_scipy_reads_them():
+    folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
+    members = {
+        "teststruct": (".complexfield", lambda value: value[0, 0]["complexfield"]),
+        "teststructarr": ("(1).two", lambda value: value[0, 0]["two"]),
+        "testcellnest": ("{2}{3}{2}", lambda value: value[0, 1][0, 2][0, 1]),
+    }
+    paths = [(name, path) for name in members for path in folder.glob(f"{name}_[67]*.mat")]
+    if not paths:
+        pytest.skip("this SciPy came without its test files")
+    for name, path in paths:
+        suffix, pick = members[name]
+        got = matlab_variables(path.read_bytes())[name + suffix].read()
+        assert np.array_equal(got, pick(scipy.io.loadmat(path)[name]))
+
+
+def test_an_hdf5_file_that_matlab_itself_wrote_is_read():
+    path = Path(scipy.io.matlab.__file__).parent / "tests/data/testhdf5_7.4_GLNX86.mat"
+    if not path.exists():
+        pytest.skip("this SciPy came without its test files")
+    assert_taps(channels.load(path), np.arange(9) * np.pi / 4)

@@ -254,6 +254,8 @@ BAD = [
     ("a.json", '{"delays_ns": [0, 1], "powers_db": [0, null]}', {}, "finite"),
     ("a.json", '{"delays_ns": [0, 1],\n}', {}, "not valid JSON at line 2"),
     ("a.json", '{"a": ' * 100_000, {}, "nested too deeply"),
+    ("a.json", '{"a": [' + "1," * 1_000_000, {}, "limit of 1000000 values"),
+    ("a.wav", wav(np.eye(1, 500_000)[0] / 2, 12_500_000), {}, "resampling it would take"),
     ("a.wav", wav([1.0, 0.5], 8000), {}, "--symbol-rate of 6400 or less, or 8000"),
     ("a.wav", wav(np.eye(2)), {}, "2 sound channels"),
     ("a.wav", wav([1.0])[:30], {}, "damaged"),

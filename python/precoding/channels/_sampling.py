@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._channel import MAX_TAPS, MAX_VALUES
+from ._channel import MAX_TAPS
 
 ROLL_OFF = 0.25
 HALF_BAND = (1 + ROLL_OFF) / 2  # over the symbol rate
@@ -23,6 +23,7 @@ _OVERSAMPLING = 4
 # measurement raises the threshold, but no further than the second figure.
 _DEPTH, _LEAST_DEPTH = 10**-4.5, 10**-2.5
 _MOST_POINTS = 1 << 18
+_MOST_RESAMPLED = 1_500_000
 
 
 def taps_of_sweep(
@@ -65,8 +66,11 @@ def resampled(
         )
     # Silence keeps the pulse's tails from wrapping round.
     size = rows.shape[1] + math.ceil(4 * _PULSE_SYMBOLS * tap_rate / symbol_rate)
-    if size * len(rows) > MAX_VALUES:
-        raise ValueError(f"resampling it would take more than the limit of {MAX_VALUES} values")
+    if size * len(rows) * max(1, _OVERSAMPLING * symbol_rate / tap_rate) > _MOST_RESAMPLED:
+        raise ValueError(
+            f"resampling it would take more than the limit of {_MOST_RESAMPLED} values: cut it"
+            " shorter, or take fewer snapshots"
+        )
     offsets = (np.fft.fftshift(np.fft.fftfreq(size, 1 / tap_rate)) - carrier) / symbol_rate
     band = abs(offsets) <= HALF_BAND
     spectra = np.fft.fftshift(np.fft.fft(rows, size), axes=1)[:, band]

@@ -35,6 +35,7 @@ def touchstone_sweep(text: str, suffix: str) -> Sweep:
         raise missing_extra("scikit-rf", "Touchstone") from None
 
     text = re.sub(r"!.*", "", text)
+    check_count(text.count(" ") + text.count("\t"))
     ports = _ports(text, suffix)
     stream = io.StringIO(_regular(text))
     stream.name = f"sweep.s{ports}p"

@@ -21,7 +21,7 @@ from .._channel import MAX_FILE_BYTES, MAX_VALUES, check_count
 from .._table import Options, Sweep, Table, missing_extra
 from . import _analysers, _hdf5, _lists, _wav
 from ._arrays import table_of_array, table_of_variables
-from ._matlab import matlab_arrays
+from ._matlab import matlab_variables
 from ._text import decode, text_table
 
 RAW_SUFFIXES = (".cf32", ".fc32", ".cfile")
@@ -41,9 +41,9 @@ def read_file(path: Path, options: Options) -> Table | Sweep:
     if _hdf5.is_hdf5(data) or data.startswith(b"MATLAB 7.3"):
         return _hdf5_table(data, options)
     if data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI"):
-        arrays = matlab_arrays(data)
-        sizes = {name: array.size for name, array in arrays.items()}
-        return table_of_variables(sizes, arrays.__getitem__, options)
+        variables = matlab_variables(data)
+        sizes = {name: variable.real.size for name, variable in variables.items()}
+        return table_of_variables(sizes, lambda name: variables[name].read(), options)
     if _wav.is_wav(data):
         return _wav.wav_table(data, options)
     if suffix in RAW_SUFFIXES:

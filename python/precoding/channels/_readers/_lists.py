@@ -17,6 +17,7 @@ from ._arrays import table_of_variables
 
 _COMMENT_LINE = re.compile(r"^[ \t]?(//|#|```).*", re.M)
 _MOST_KEYS = 100
+_MOST_VALUES = 1_000_000
 
 
 def is_json(text: str) -> bool:
@@ -26,6 +27,8 @@ def is_json(text: str) -> bool:
 
 def json_table(text: str, options: Options) -> Table:
     """Return the lists that make a table or, if there are none, the one that holds taps."""
+    if sum(map(text.count, ",[{")) > _MOST_VALUES:
+        raise ValueError(f"it has more than the limit of {_MOST_VALUES} values for JSON: use .npy")
     try:
         values = dict(_leaves(json.loads(_COMMENT_LINE.sub("", text), parse_int=float), ""))
     except json.JSONDecodeError as error:

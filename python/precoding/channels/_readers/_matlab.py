@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from itertools import islice
 from operator import length_hint
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,10 +38,22 @@ _TYPES = {
 }
 
 
-def matlab_arrays(data: bytes) -> dict[str, NDArray[Any]]:
+class Variable(NamedTuple):
+    """A numeric array, whose parts stay views of the file's bytes until it is read."""
+
+    real: NDArray[Any]
+    imaginary: NDArray[Any] | None
+
+    def read(self) -> NDArray[Any]:
+        """Return the array."""
+        check_count(self.real.size)
+        return self.real if self.imaginary is None else self.real + 1j * self.imaginary
+
+
+def matlab_variables(data: bytes) -> dict[str, Variable]:
     """Return the numeric arrays by name. Those in structures and cells are ``s.h`` and ``c{1}``."""
     order = "<" if data[126:128] == b"IM" else ">"
-    arrays: dict[str, NDArray[Any]] = {}
+    arrays: dict[str, Variable] = {}
     room, allowance = MAX_FILE_BYTES, iter(range(_MAX_VARIABLES))
     try:
         for kind, body in islice(_elements(memoryview(data)[128:], order), _MAX_VARIABLES):
@@ -82,7 +94,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 def _arrays(
     body: memoryview, order: str, path: str, allowance: Iterator[int], depth: int
-) -> dict[str, NDArray[Any]]:
+) -> dict[str, Variable]:
     """Return the arrays in one matrix element. Each nested one takes from the allowance."""
     if (depth and next(allowance, None) is None) or depth > _DEEPEST or not body:
         return {}
@@ -106,17 +118,18 @@ def _arrays(
         raise IndexError
     if kind not in _NUMERIC_CLASSES:
         fields = None if kind == _CELL_CLASS else _fields(int(numbers(1)[0]), next(parts)[1])
-        inner: dict[str, NDArray[Any]] = {}
+        inner: dict[str, Variable] = {}
         for suffix, (_, member) in zip(_suffixes(math.prod(shape), fields), parts, strict=False):
             if not length_hint(allowance):
                 break
             inner |= _arrays(member, order, name + suffix, allowance, depth + 1)
         return inner if name else {}
-    values = numbers(math.prod(shape))
-    if flags & _COMPLEX_FLAG:
-        check_count(values.size)
-        values = values + 1j * numbers(values.size)
-    return {name: values.reshape(shape, order="F")} if name and values.size else {}
+    real = numbers(math.prod(shape))
+    imaginary = numbers(real.size) if flags & _COMPLEX_FLAG else None
+    if not (name and real.size):
+        return {}
+    shaped = None if imaginary is None else imaginary.reshape(shape, order="F")
+    return {name: Variable(real.reshape(shape, order="F"), shaped)}
 
 
 def _fields(width: int, packed: memoryview) -> list[str]:

@@ -51,7 +51,6 @@ def _cells(text: str, separator: str) -> list[str]:
 
 def _longest_table(rows: list[list[str]]) -> list[int]:
     """Return the longest run of rows that are equally wide and have two numbers or more."""
-
     numbers = [sum(bool(_NUMBER.fullmatch(cell)) for cell in row) for row in rows]
     widths = [len(row) if count >= 2 else 0 for row, count in zip(rows, numbers, strict=True)]
     runs = (list(run) for wide, run in groupby(range(len(rows)), widths.__getitem__) if wide)
