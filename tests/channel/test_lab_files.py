@@ -241,6 +241,7 @@ BAD = [
     ("a.s2p", TOUCHSTONE[:-9], {}, "cut short"),
     ("a.s2p", TOUCHSTONE + "oops\n", {}, "line 84"),
     ("a.s2p", "# Hz S RI R 50\n1 2 3\n", {}, "data of 2 ports"),
+    ("a.s2p", TOUCHSTONE + "1.5 " * 30_000, {}, "limit of 100000 characters"),
     ("a.s999p", TOUCHSTONE, {}, "limit of 32"),
     ("a.txt", TOUCHSTONE, {}, "name must give its ports"),
     ("a.cti", CITI.replace("MAG 81", "MAG 999999999"), {}, "over the limit"),

@@ -68,14 +68,6 @@ def _trimmed(rows: NDArray[Any], snr_db: float) -> NDArray[Any]:
     return np.roll(rows, -first, axis=1)[:, : min(len(power) - gaps.max() + 1, _LONGEST)]
 
 
-def delay_spread(taps: NDArray[Any]) -> float:
-    """Return the RMS delay spread, in symbols."""
-    power = np.mean(abs(taps) ** 2, axis=0)
-    delays = np.arange(len(power))
-    centred = delays - np.average(delays, weights=power)
-    return math.sqrt(np.average(centred**2, weights=power))
-
-
 @dataclass(frozen=True)
 class Prospect:
     """The Es/N0 at which a scheme reaches TARGET_BER uncoded, and its gain over the baseline.

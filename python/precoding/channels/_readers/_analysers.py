@@ -14,6 +14,7 @@ from .._table import THROUGH, Sweep, Trace, missing_extra, shown
 
 MAX_PORTS = 32
 
+_LONGEST_LINE = 100_000
 _SUFFIX = re.compile(r"\.[syzgh](\d{1,9})p")
 _VERSION = re.compile(r"^\s?\[version\]", re.M)
 _OPTION_LINE = re.compile(r"^[ \t]*#(.*)", re.M)
@@ -36,6 +37,8 @@ def touchstone_sweep(text: str, suffix: str) -> Sweep:
 
     text = re.sub(r"!.*", "", text)
     check_count(text.count(" ") + text.count("\t"))
+    if max(map(len, text.split("\n"))) > _LONGEST_LINE:
+        raise ValueError(f"it has a line of more than the limit of {_LONGEST_LINE} characters")
     ports = _ports(text, suffix)
     stream = io.StringIO(_regular(text))
     stream.name = f"sweep.s{ports}p"

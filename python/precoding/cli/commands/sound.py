@@ -15,6 +15,7 @@ import numpy as np
 
 from ..._checks import in_range
 from ..._output import whole_file
+from ...channels._summary import delay_spread
 from .._listening import add_listening_arguments, check_distinct, listening
 from .._outcome import Outcome, table
 from .._radio import trouble_at
@@ -63,7 +64,7 @@ def run(args: argparse.Namespace) -> Outcome:
         with whole_file(args.out) as partial, partial.open("wb") as file:
             np.save(file, taps)
 
-    spread = _sounding.delay_spread(taps) / heard.symbol_rate
+    spread = delay_spread(np.mean(abs(taps) ** 2, axis=0)) / heard.symbol_rate
     facts = {"bursts": len(taps), "snr_db": snr_db, "taps": taps.shape[1], "delay_spread": spread}
     summary = (
         f"{len(taps)} bursts at an Es/N0 of {snr_db:.1f} dB: {taps.shape[1]} taps, "
