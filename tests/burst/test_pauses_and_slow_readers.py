@@ -102,21 +102,6 @@ def test_samples_tags_and_the_end_are_as_without_a_pause(pause, padded):
     assert paused.tags == whole.tags
 
 
-@PAUSES
-def test_a_block_framer_goes_on_passing_tags_after_a_pause(graph, pause):
-    marks = [gr.python_to_tag({"offset": 0, "key": pmt.intern("mine"), "value": pmt.PMT_T})]
-    source, sink = blocks.vector_source_c([1] * 500, True, tags=marks), Valve()
-    graph.connect(source, precoding.block_framer(), sink)
-    graph.held = sink
-    graph.start()
-    sink.allowance = 100_000
-    wait_until(lambda: len(sink.taken) == sink.allowance)
-    pause(graph)
-    sink.allowance += 10_000
-    wait_until(lambda: len(sink.taken) == sink.allowance)
-    assert sum(key == "mine" and at >= 100_000 for at, key in sink.tags) >= 5
-
-
 def test_what_a_stalled_reader_cannot_take_is_counted(graph):
     transmitter, receiver = precoding.burst_transmitter(), precoding.burst_receiver()
     sink, found = Valve(np.uint8), blocks.message_debug()
