@@ -84,10 +84,10 @@ parameters:
   default: '25'
   category: Interference
   hide: part
-- id: wall_clock
-  label: Fade on the Wall Clock
-  dtype: bool
-  default: 'False'
+- id: wall_clock_rate
+  label: Wall Clock Rate (0 = off)
+  dtype: real
+  default: '0'
   category: Bursts
   hide: part
 - id: channel_index
@@ -222,6 +222,7 @@ asserts:
 - ${ 0 <= drop_rate <= 0.5 }
 - ${ 1 <= drop_length <= 1e9 }
 - ${ len(interferers) <= 8 and all(len(one) == 3 for one in interferers) }
+- ${ 0 <= wall_clock_rate <= 1e12 }
 - ${ 0 <= pulse_duty <= 1 }
 - ${ abs(pulse_db) <= 100 }
 - ${ 1 <= pulse_length <= 1e9 }
@@ -258,7 +259,7 @@ templates:
         drop_rate=${drop_rate},
         drop_length=${drop_length},
         true_delays=${true_delays},
-        wall_clock_rate=${symbol_rate} if ${wall_clock} else 0,
+        wall_clock_rate=${wall_clock_rate},
         interferers=${interferers},
         pulse_duty=${pulse_duty},
         pulse_db=${pulse_db},
@@ -288,7 +289,7 @@ templates:
   - set_adc_bits(${adc_bits})
   - set_drop_rate(${drop_rate})
   - set_drop_length(${drop_length})
-  - set_wall_clock_rate(${symbol_rate} if ${wall_clock} else 0)
+  - set_wall_clock_rate(${wall_clock_rate})
   - set_interferers(${interferers})
   - set_pulse_duty(${pulse_duty})
   - set_pulse_db(${pulse_db})
@@ -303,7 +304,7 @@ documentation: |-
 
   Interferers is a list of up to 8 of (level, frequency, bandwidth), as in [(-10, 0.2, 0.02)]. The level is in dB over the signal, the other two are over the symbol rate, and a bandwidth of 0 is a tone. Pulses are white noise, at random times, for a share of the time that is their duty cycle. All of these, and the Doppler, can follow sliders.
 
-  Paths at True Delays leaves a model's paths between the symbols, and adds 7 samples of latency. Fade on the Wall Clock lets the fading go on while no burst is passing, at the symbol rate; a run then cannot be repeated exactly.
+  Paths at True Delays leaves a model's paths between the symbols, and adds 7 samples of latency. Set Wall Clock Rate to the symbol rate to let the fading go on while no burst is passing (a Transceiver needs no such help); a run then cannot be repeated exactly.
 
   Tags stay on their samples. tx_sob starts a burst, symbol_energy and channel_index change those settings, and burst_time (symbols) sets the clock of the fading.
 
