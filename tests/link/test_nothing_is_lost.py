@@ -203,3 +203,24 @@ def test_random_use_of_two_transceivers_loses_and_repeats_nothing():
     counts = json.loads(done.stdout.splitlines()[-1])["counts"]
     assert counts["runs"] == 50
     assert min(counts[f"bursts: {fault}"] for fault in ("lost", "stray", "delayed")) > 0
+
+
+@pytest.mark.parametrize("line", ["rx - --format cf32", "link --packets 50", "link --udp 0 0"])
+def test_ctrl_c_just_as_the_flowgraph_starts_leaves_no_thread_running(line):
+    """A thread that enters Python after it has shut down aborts the process."""
+    done = python(f"""
+import os, sys
+from gnuradio import gr
+from gnuradio.precoding.cli import main
+calls, usual = [], {{name: getattr(gr.top_block, name) for name in ("start", "stop")}}
+def start(graph):
+    usual["start"](graph)
+    raise KeyboardInterrupt
+gr.top_block.start = start
+gr.top_block.stop = lambda graph: calls.append(usual["stop"](graph))
+os.dup2(os.open("/dev/zero", os.O_RDONLY), 0)
+main({line.split()})
+print(len(calls), "stopped", file=sys.stderr)
+""")
+    assert done.returncode == 0, done.stderr
+    assert "1 stopped" in done.stderr

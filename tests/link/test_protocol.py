@@ -48,7 +48,7 @@ def test_only_what_was_lost_is_repeated():
     pair = Pair(burst_loss=(0, 0.5), delay=100_000, **PINNED)
     pair.waiting[0] += packets(400)
     pair.run()
-    assert len(pair.delivered[1]) == 400
+    assert pair.delivered[1] == packets(400)
     assert pair.nodes[0].status()["repeats"] == 0
 
 
@@ -56,7 +56,7 @@ def test_waiting_packets_share_a_burst():
     pair = Pair(**PINNED)
     pair.waiting[0] += packets(50, 10)
     pair.run()
-    assert len(pair.delivered[1]) == 50
+    assert pair.delivered[1] == packets(50, 10)
     assert len(pair.data_bursts()) == 1
 
 
@@ -100,12 +100,13 @@ def test_a_restarted_receiver_gets_all_that_was_not_acknowledged(seed, duplex):
     pair.waiting[0] += sent
     pair.run(until=lambda: len(pair.delivered[1]) > 30)
     old, pair.delivered[1] = pair.delivered[1], []
+    acknowledged = pair.nodes[0].status()["packets_sent"]
     pair.restart(1)
     pair.run()
     new = pair.delivered[1]
     assert old == sent[: len(old)]
     assert new == sent[-len(new) :]
-    assert len(old) + len(new) >= len(sent)
+    assert acknowledged <= len(sent) - len(new) <= len(old)
     assert pair.nodes[0].status()["peer_restarts"] == 1
 
 
@@ -245,7 +246,7 @@ def test_half_duplex_learns_any_turnaround(delay, switching):
     pair = Pair(duplex="half", delay=delay, switching=switching, **PINNED)
     pair.waiting[0] += packets(400, 10_000)
     pair.run()
-    assert len(pair.delivered[1]) == 400
+    assert pair.delivered[1] == packets(400, 10_000)
     assert pair.on_air(0) > 0.2 * pair.now
     assert pair.on_air(0) < 1.6 * 400 * 10_000 * 8 / 3
 
