@@ -6,20 +6,31 @@ scripts/exec python scripts/measure/papers.py
 from pathlib import Path
 
 from gnuradio.precoding import study
-from gnuradio.precoding.study._reproduce import markdown
+from gnuradio.precoding.study._reproduce import markdown, summary
 from PIL import Image
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 INTRODUCTION = """\
 # The papers, reproduced
 
-Every result figure of the five papers, and each claim of their text beside our measurement.
-{held} of the {total} claims hold. One that does not is marked, with the likely reason.
+Every result figure of the five papers, each claim of their text beside our measurement, and last a
+result of our own. {summary}
+
+A claim's margin is by how much it holds, and is negative if it does not. Where a claim has several,
+the table gives the one that decides. Its interval is from a jackknife over ten groups of the random
+channels, and the claim is undecided if that includes zero. A note gives the likely reason for a no.
 
 This page is the output of `gr_precoding reproduce` with seed 0, as `scripts/measure/papers.py`
 writes it. The papers' own plots were not at hand, so the claims are those of the text, and the axes
-are ours. Unless a line says otherwise, SNR is counted as in each paper, which spares THP its power
-growth; Takeda's open questions charge it. Three figures in a row are for QPSK, 16QAM and 64QAM.
+are ours. Unless a line says otherwise, the signal-to-noise ratio (SNR) is counted as in each
+paper, which spares THP its power growth; Takeda's open questions charge it.
+Three figures in a row are for QPSK, 16QAM and 64QAM.
+
+The schemes are Tomlinson-Harashima precoding (THP), frequency-domain equalisation (FDE), the
+decision-feedback equaliser (DFE), orthogonal frequency-division multiplexing (OFDM) and
+single-carrier frequency-division multiple access (SC-FDMA). Weights are for the minimum mean
+squared error (MMSE), zero forcing (ZF), or equal-gain or maximal-ratio combining (EGC, MRC). We
+measure the bit error rate (BER) and the peak-to-average power ratio (PAPR).
 
 """
 
@@ -30,7 +41,6 @@ if __name__ == "__main__":
         # A palette makes a plot a third of the size.
         picture = Image.open(figure.path).convert("RGB")
         picture.quantize(128, Image.Quantize.FASTOCTREE).save(figure.path, optimize=True)
-    held = sum(claim.holds for claim in found.claims)
-    introduction = INTRODUCTION.format(held=held, total=len(found.claims))
+    introduction = INTRODUCTION.format(summary=summary(found.claims))
     page = introduction + markdown(found.claims, found.figures, "papers/")
     (DOCS / "papers.md").write_text(page, encoding="utf-8")

@@ -90,6 +90,28 @@ def test_the_unique_word_form_reaches_the_sinr_of_an_ideal_mmse_dfe():
     assert found.esn0_db - found.ebn0_db == pytest.approx(10 * np.log10(6 * 224 / 256))
 
 
+@pytest.mark.parametrize("scheme", ["fde", "pre-fde", "dfe", "mfb"])
+@pytest.mark.parametrize(("levels", "esn0"), [(2, 4), (4, 11), (16, 23)])
+def test_pam_on_a_flat_channel_meets_the_textbook(scheme, levels, esn0):
+    settings = {"estimation_error": 0, "packet_bits": 2400}
+    found = point(scheme, esn0, 100, modulation=f"pam{levels}", channel="awgn", settings=settings)
+    distance = np.sqrt(6 * 10 ** (esn0 / 10) / (levels**2 - 1))
+    assert found.ber == pytest.approx(
+        2 * (1 - 1 / levels) * q(distance) / np.log2(levels), rel=0.07
+    )
+
+
+@pytest.mark.parametrize("scheme", ["thp", "dfe", "fde", "thp-fde-uw", "thp-fde-qr", "thp-pre-fde"])
+@pytest.mark.parametrize(("code", "esn0"), [("none", 15), ("turbo-5/6", 9)])
+def test_pam_on_a_wire_errs_as_each_axis_of_qam_does_with_twice_the_energy(scheme, code, esn0):
+    taps = np.array([1, 0.6, 0.2]) / np.sqrt(1.4)
+    link = {"channel": taps, "code": code, "settings": {"estimation_error": 0, "packet_bits": 1600}}
+    pam = point(scheme, esn0, 150, modulation="pam4", **link)
+    qam = point(scheme, esn0 + 10 * np.log10(2), 150, modulation="16qam", **link)
+    assert pam.errors > 300
+    assert pam.ber == pytest.approx(qam.ber, rel=0.2)
+
+
 def test_stale_knowledge_harms_only_the_schemes_that_precode():
     def loss(scheme):
         return point(scheme, 14, settings={"rho": 0.9}).ber / point(scheme, 14).ber

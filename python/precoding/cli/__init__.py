@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import io
 import os
 import pkgutil
 import signal
@@ -59,6 +60,8 @@ def _describe(error: OSError) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command. Return 0 if done, 1 if the job failed, and 2 for bad usage or input."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # help must print in any locale
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _run(_parser(words).parse_args(words))

@@ -57,7 +57,7 @@ def private_standard_output() -> Iterator[TextIO]:
     GNU Radio and the radios' drivers log to standard output, which would spoil JSON or data.
     """
     sys.stdout.flush()
-    with os.fdopen(os.dup(1), "w") as real:
+    with os.fdopen(os.dup(1), "w", errors="replace") as real:
         os.dup2(2, 1)
         yield real
 

@@ -46,12 +46,13 @@ def _power_while_on(rows: NDArray[Any]) -> NDArray[np.float64]:
 
 
 def papr_counts(blocks: NDArray[Any], roll_off: float) -> NDArray[np.int64]:
-    """Return the histogram of the PAPR of ``blocks``, of shape (channels, blocks, symbols)."""
+    """Return each channel's histogram of PAPR. ``blocks`` has shape (channels, blocks, symbols)."""
     rows = blocks.reshape(len(blocks), -1)
     peaks = np.abs(shape(rows, roll_off)).reshape(*blocks.shape[:2], -1).max(axis=-1) ** 2
     decibels = 10 * np.log10(np.maximum(peaks / _power_while_on(rows)[:, None], 1))
     bins = np.minimum(decibels / PAPR_STEP_DB, PAPR_BINS - 1).astype(int)
-    return np.bincount(bins.ravel(), minlength=PAPR_BINS)
+    bins += PAPR_BINS * np.arange(len(bins))[:, None]
+    return np.bincount(bins.ravel(), minlength=PAPR_BINS * len(bins)).reshape(len(bins), -1)
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ import numpy as np
 
 from .. import codes
 from .._checks import choose
-from .._formats import MODULATIONS
+from .._formats import MODULATIONS, PAM
 from ..channels import Channel
 from ..schemes._table import SCHEMES, scheme_name
 from . import _schemes
-from ._results import Counts
+from ._results import GROUPS, Counts
 from ._scheme import Scheme
 
 # Enough to hide Python's overhead, and few enough to stay in the cache. Changing it changes the
@@ -33,6 +33,12 @@ def find_scheme(name: str) -> type[Scheme]:
     module, _, kind = SCHEMES[scheme_name(name)].simulator.partition(".")
     found: type[Scheme] = getattr(importlib.import_module(f"{_schemes.__name__}.{module}"), kind)
     return found
+
+
+def default_channel(name: str, modulation: str | None) -> str:
+    """Return the channel of the scheme's paper, or for PAM a real one, like a short lossy wire."""
+    is_real = modulation is not None and choose("modulation", modulation, MODULATIONS) in PAM
+    return "1,0.6,0.2" if is_real else find_scheme(name).default_channel
 
 
 def configure(
@@ -80,6 +86,17 @@ class Experiment:
     code: str
     channel: Channel
     seed: int
+
+    def __post_init__(self) -> None:
+        self.scheme.check_channel(self.channel.length)
+        taps, modulation = self.channel.fixed, self.scheme.modulation
+        if modulation in PAM and (
+            self.channel.random or abs(taps.imag).max() > 1e-4 * abs(taps).max()
+        ):
+            raise ValueError(
+                f"{modulation} needs a channel of real taps, and {self.channel.name} is complex: "
+                "give taps such as 1,0.6,0.2 or a file of real ones, or use QAM"
+            )
 
     @property
     def packet_bits(self) -> int:
@@ -141,6 +158,12 @@ class Experiment:
         decisions = decisions.reshape(count, -1)[:, : self.coded_bits]
         decided = self._decode(decisions) if coded else decisions > 0
         errors = np.count_nonzero(decided != data, axis=1)
+        groups = np.zeros((GROUPS, 4 + trial.papr_counts.shape[1]), np.int64)
+        members = np.arange(first, first + count) % GROUPS
+        for column, weights in enumerate([1, self.packet_bits, errors, errors > 0]):
+            groups[:, column] = np.bincount(members, np.broadcast_to(weights, count), GROUPS)
+        for group, histogram in zip(members, trial.papr_counts, strict=False):
+            groups[group, 4:] += histogram
         return Counts(
             channels=count,
             bits=data.size,
@@ -149,7 +172,8 @@ class Experiment:
             worst_errors=int(errors.max()),
             packet_errors=int(np.count_nonzero(errors)),
             output_backoff=count * trial.output_backoff,
-            papr=tuple(trial.papr_counts.tolist()),
+            papr=tuple(trial.papr_counts.sum(axis=0).tolist()),
+            groups=groups,
         )
 
     def _decode(self, decisions: Any) -> Any:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import csv
+import html
 import json
 import math
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,9 @@ _FORMAT = "gr-precoding sweep"
 _VERSION = 1
 _TAIL = 0.025  # on each side of a 95% interval
 
+#: Channel i is also counted in group i modulo this, for a jackknife to leave out.
+GROUPS = 10
+
 
 @dataclass(frozen=True)
 class Counts:
@@ -35,6 +40,8 @@ class Counts:
     #: The sum over channels, in dB. It stays 0 without an amplifier.
     output_backoff: float = 0.0
     papr: tuple[int, ...] = (0,) * PAPR_BINS
+    #: A row for each group: channels, bits, errors, packet errors, then papr. Files do not keep it.
+    groups: Any = field(default=0, compare=False, repr=False)
 
     def __add__(self, other: Counts) -> Counts:
         return Counts(
@@ -46,7 +53,25 @@ class Counts:
             self.packet_errors + other.packet_errors,
             self.output_backoff + other.output_backoff,
             tuple(a + b for a, b in zip(self.papr, other.papr, strict=True)),
+            self.groups + other.groups,
         )
+
+    def without(self, group: int) -> Counts:
+        """Return the counts less one group's. Those behind ``ber_interval`` stay as they are."""
+        channels, bits, errors, packet_errors, *papr = self.groups[group].tolist()
+        return replace(
+            self,
+            channels=self.channels - channels,
+            bits=self.bits - bits,
+            errors=self.errors - errors,
+            packet_errors=self.packet_errors - packet_errors,
+            output_backoff=self.output_backoff * (1 - channels / self.channels),
+            papr=tuple(a - b for a, b in zip(self.papr, papr, strict=True)),
+        )
+
+    def stored(self) -> dict[str, Any]:
+        """Return what a file keeps."""
+        return {item.name: getattr(self, item.name) for item in fields(self) if item.compare}
 
     def ber_interval(self) -> tuple[float, float]:
         """Return a 95% interval that takes the channel, not the bit, as the independent draw.
@@ -90,7 +115,24 @@ class Point:
     output_backoff_db: float | None
 
 
-_COLUMNS = [field.name for field in fields(Point)]
+_COLUMNS = [item.name for item in fields(Point)]
+HEADINGS = ("Es/N0", "Eb/N0", "Channels", "Errors", "BER", "95% interval", "PER", "Rate", "PAPR")
+
+
+def cells_of(point: Point) -> list[str]:
+    """Return a point as people read it, under ``HEADINGS``."""
+    low, high = point.ber_interval
+    return [
+        f"{point.esn0_db:.2f}",
+        f"{point.ebn0_db:.2f}",
+        str(point.channels),
+        str(point.errors),
+        f"{point.ber:.2e}",
+        f"{low:.1e}-{high:.1e}",
+        f"{point.per:.3f}",
+        f"{point.throughput:.3f}",
+        "" if point.papr_db is None else f"{point.papr_db:.1f}",
+    ]
 
 
 def _ccdf(histogram: NDArray[Any]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -107,7 +149,32 @@ class Sweep:
 
     setup: dict[str, Any]
     levels: tuple[float, ...]
-    _counts: tuple[Counts, ...]
+    _counts: tuple[Counts, ...] = field(repr=False)
+
+    def __str__(self) -> str:
+        rows = [HEADINGS, *map(cells_of, self.points)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+        return "\n".join([self._title(), *lines])
+
+    def _repr_html_(self) -> str:
+        """Return the table that a notebook shows."""
+        rows = [("th", HEADINGS), *(("td", cells_of(point)) for point in self.points)]
+        body = "".join(
+            "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in row) + "</tr>"
+            for tag, row in rows
+        )
+        return f"<table><caption>{html.escape(self._title())}</caption>{body}</table>"
+
+    def _title(self) -> str:
+        title = "{scheme}, {modulation}, code {code}, block {block}, guard {guard}, on {channel}"
+        perfect = {"rho": 1, "estimation_error": 0, "training": 0}
+        settings = perfect | self.setup["settings"]
+        faults = [f"{key}={settings[key]:g}" for key in perfect if settings[key] != perfect[key]]
+        return ", ".join([title.format(**self.setup), *(faults or ["known perfectly"])])
+
+    def _without(self, group: int) -> Sweep:
+        return replace(self, _counts=tuple(counts.without(group) for counts in self._counts))
 
     @property
     def points(self) -> list[Point]:
@@ -150,22 +217,20 @@ class Sweep:
     def save(self, path: str | Path) -> None:
         """Write CSV or JSON, as the name's ending says. Only JSON can be loaded again."""
         check_results_name(path)
+        if Path(path).suffix.lower() == ".csv":
+            save_csv([self], path)
+            return
         with whole_file(path) as partial, partial.open("w", newline="") as file:
-            if Path(path).suffix.lower() == ".csv":
-                rows = self._rows()
-                writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-                writer.writeheader()
-                writer.writerows(rows)
-            else:
-                counts = [asdict(counts) for counts in self._counts]
-                json.dump({**self._facts(), "levels": self.levels, "counts": counts}, file)
-                file.write("\n")
+            counts = [counts.stored() for counts in self._counts]
+            json.dump({**self._facts(), "levels": self.levels, "counts": counts}, file)
+            file.write("\n")
 
     def _facts(self) -> dict[str, Any]:
         points = [asdict(point) for point in self.points]
         return {"format": _FORMAT, "version": _VERSION, "setup": self.setup, "points": points}
 
-    def _rows(self) -> list[dict[str, Any]]:
+    def table(self) -> list[dict[str, Any]]:
+        """Return a flat row for each level, with the setup, as ``pandas.DataFrame`` takes it."""
         shared = {key: self.setup[key] for key in ("scheme", "modulation", "code", "channel")}
         shared |= {key: self.setup[key] for key in ("block", "guard", "seed")}
         settings = self.setup["settings"].items()
@@ -173,7 +238,7 @@ class Sweep:
         rows = [asdict(point) for point in self.points]
         for row in rows:
             row["ber_low"], row["ber_high"] = row.pop("ber_interval")
-        return [{**row, **shared, "version": _VERSION} for row in rows]
+        return [row | shared for row in rows]
 
     @classmethod
     def load(cls, path: str | Path) -> Sweep:
@@ -191,6 +256,15 @@ class Sweep:
         if version is None:
             raise ValueError(f"{path} is not a sweep that gr_precoding saved as JSON")
         raise ValueError(f"{path} has format version {version}, and this release reads {_VERSION}")
+
+
+def save_csv(sweeps: Sequence[Sweep], path: str | Path) -> None:
+    """Write the rows of all the sweeps as one table."""
+    rows = [{**row, "version": _VERSION} for sweep in sweeps for row in sweep.table()]
+    with whole_file(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def check_results_name(path: str | Path) -> None:

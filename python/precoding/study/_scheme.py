@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .. import arrays
 from .._checks import choose, in_range
-from .._formats import QAM
+from .._formats import MODULATIONS, PAM
 from ..channels import Channel
 from ._trial import Trial
 
@@ -70,7 +70,7 @@ class Scheme(ABC):
     #: Other defaults for any of COMMON_SETTINGS.
     defaults: ClassVar[Mapping[str, str | float]] = {}
     #: The first is the default.
-    modulations: ClassVar[tuple[str, ...]] = QAM
+    modulations: ClassVar[tuple[str, ...]] = MODULATIONS
     default_channel: ClassVar[str] = "uniform:16"
     default_block: ClassVar[int] = 128
     default_guard: ClassVar[int] = 16
@@ -151,6 +151,8 @@ class Scheme(ABC):
         """Draw ``count`` channels from number ``first`` on, with the noise for this Es/N0 in dB."""
         taps = channel.draw(count, seed, first)
         noise = self.charged_energy(taps) * 10 ** (-esn0 / 10)
+        if self.modulation in PAM:
+            noise = noise / 2  # a real sample has N0 / 2
         return Trial(
             self.modulation, self.settings, taps, channel.power, noise, (seed, first), soft=soft
         )

@@ -17,7 +17,7 @@ from .._checks import as_array, in_range
 from .._formats import code_name
 from ..channels import Channel, load
 from ..schemes._table import scheme_name
-from ._experiment import Experiment, configure, find_scheme, whole
+from ._experiment import Experiment, configure, default_channel, whole
 from ._results import Counts, Sweep
 from ._workers import Workers, workers
 
@@ -51,7 +51,7 @@ def ber(
     sooner once it has ``errors`` bit errors. With neither, they are 20,000 and 5,000.
 
     ``modulation``, ``channel``, ``block`` and ``guard`` default to those of the scheme's paper,
-    though a longer channel gets a longer guard and block.
+    though a longer channel gets a longer guard and block. PAM needs a channel of real taps.
     ``settings`` holds what ``--set`` takes: ``gr_precoding ber --list`` prints them all.
 
     The work goes to ``jobs`` processes, by default one a core, or to the Dask ``scheduler`` at
@@ -59,14 +59,7 @@ def ber(
     names a JSON file that keeps the counts so far, from which the same call goes on.
     """
     axis, levels = _levels(esn0, ebn0)
-    scheme = scheme_name(scheme)
-    model = load(find_scheme(scheme).default_channel if channel is None else channel)
-    configured = configure(scheme, modulation, block, guard, settings or {}, model.length)
-    if configured.tap_rate:
-        model = model.at_rate(configured.tap_rate)
-    configured.check_channel(model.length)
-    code = code_name(code)
-    experiment = Experiment(scheme, configured, code, model, whole("seed", seed, 0, 2**64 - 1))
+    experiment = prepare(scheme, modulation, code, channel, block, guard, settings or {}, seed)
     if channels is None and errors is None:
         errors = DEFAULT_ERRORS
     run = _Run(
@@ -85,6 +78,25 @@ def ber(
             keep()
             show(index)
     return run.sweep()
+
+
+def prepare(
+    scheme: str,
+    modulation: str | None,
+    code: str,
+    channel: str | Path | ArrayLike | Channel | None,
+    block: int | None,
+    guard: int | None,
+    settings: Mapping[str, object],
+    seed: int,
+) -> Experiment:
+    """Return the experiment that these arguments of ``ber`` describe, or raise ValueError."""
+    name = scheme_name(scheme)
+    model = load(default_channel(name, modulation) if channel is None else channel)
+    configured = configure(name, modulation, block, guard, settings, model.length)
+    if configured.tap_rate:
+        model = model.at_rate(configured.tap_rate)
+    return Experiment(name, configured, code_name(code), model, whole("seed", seed, 0, 2**64 - 1))
 
 
 def _levels(esn0: ArrayLike | None, ebn0: ArrayLike | None) -> tuple[str, tuple[float, ...]]:

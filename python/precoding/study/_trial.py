@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from .. import arrays
+from .._formats import PAM
 from . import _amplifier
 
 
@@ -27,6 +28,13 @@ def gaussian(
     np.multiply(radius, np.cos(angle), out=noise.real)
     np.multiply(radius, np.sin(angle), out=noise.imag)
     return noise
+
+
+def real_gaussian(
+    rng: np.random.Generator, shape: tuple[int, ...], variance: ArrayLike
+) -> NDArray[np.complex64]:
+    """Return noise whose real part has all of ``variance``, as on a wire."""
+    return gaussian(rng, shape, 2 * np.asarray(variance)).real.astype(np.complex64)
 
 
 class Trial:
@@ -56,6 +64,7 @@ class Trial:
         )
         self._modulation = modulation
         self._settings = settings
+        self._gaussian = real_gaussian if modulation in PAM else gaussian
         self.soft = soft
         self.taps = taps
         self.profile = profile
@@ -66,11 +75,13 @@ class Trial:
         self.perfect = settings["rho"] == 1 and settings["estimation_error"] == 0
         if not self.perfect:
             rho, shape = settings["rho"], self.taps.shape
-            old = rho * self.taps + gaussian(knowledge, shape, (1 - rho**2) * self.profile)
-            errors = gaussian(knowledge, (2, *shape), self.error_variance[:, None])
+            old = rho * self.taps + self._gaussian(knowledge, shape, (1 - rho**2) * self.profile)
+            errors = self._gaussian(knowledge, (2, *shape), self.error_variance[:, None])
             self.transmitter_taps, self.receiver_taps = old + errors[0], self.taps + errors[1]
 
-        self.papr_counts = np.zeros(_amplifier.PAPR_BINS, np.int64)
+        self.papr_counts = np.zeros(
+            (math.ceil(settings["papr_share"] * len(taps)), _amplifier.PAPR_BINS), np.int64
+        )
         self.output_backoff = 0.0
         self._distortion = 0.0
 
@@ -103,7 +114,7 @@ class Trial:
         """
         settings, taps = self._settings, self.taps if taps is None else taps
         blocks = np.asarray(samples, np.complex64).reshape(len(samples), -1, samples.shape[-1])
-        if measured := math.ceil(settings["papr_share"] * len(blocks)):
+        if measured := len(self.papr_counts):
             self.papr_counts += _amplifier.papr_counts(blocks[:measured], settings["roll_off"])
         rows, variance = blocks.reshape(len(blocks), -1), self.noise_variance
         if math.isfinite(settings["backoff"]):
@@ -115,7 +126,7 @@ class Trial:
         size = fft.next_fast_len(rows.shape[1] + taps.shape[1] - 1, real=True)
         spectrum = fft.fft(rows, size)
         spectrum *= fft.fft(taps, size)
-        received = gaussian(self._noise, rows.shape, variance[:, None])
+        received = self._gaussian(self._noise, rows.shape, variance[:, None])
         received += fft.ifft(spectrum, overwrite_x=True)[:, : rows.shape[1]]
         return received.reshape(samples.shape)
 

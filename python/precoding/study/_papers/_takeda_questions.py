@@ -33,7 +33,7 @@ def _best_weight(runner: ExperimentRunner) -> None:
         "Open: EGC may not be the best weight.",
         measured="the regularised factor gains {:.2f} dB in QPSK and {:.2f} dB in 16QAM at"
         " 1e-3".format(*gains),
-        holds=all(gain > 0 for gain in gains),
+        margins=gains,
         figure="weight",
     )
 
@@ -80,7 +80,7 @@ def _imperfect_knowledge(runner: ExperimentRunner) -> None:
         "Open: estimation error reduces THP's gain.",
         measured=f"128 training symbols cost the paper's receiver {own:.1f} dB and MMSE-FDE"
         f" {plain:.1f} dB; a receiver refitted to the feedback used loses {refit:.1f} dB",
-        holds=own > plain,
+        margins=own - plain,
         figure="knowledge",
         reason="A linear equaliser amplifies its estimate's error in the nulls.",
     )
@@ -121,7 +121,7 @@ def _amplifier(runner: ExperimentRunner) -> None:
         runner.claim(
             f"Open: in {modulation.upper()} an amplifier costs THP more than FDE, less than OFDM.",
             measured="at its best back-off, " + "; ".join(each),
-            holds=cost["MMSE-FDE"] < cost["THP/FDE"] < cost["OFDM"],
+            margins=np.diff([cost["MMSE-FDE"], cost["THP/FDE"], cost["OFDM"]]),
             figure="amplifier",
             reason="Distortion reaches THP's decisions through its whole feedback filter, so it"
             " weighs more there than the PAPR suggests.",

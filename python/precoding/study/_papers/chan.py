@@ -48,22 +48,25 @@ def _listed(values: Any, form: str) -> str:
     return ", ".join(format(value, form) for value in values)
 
 
-def _margins(half_cell: float, rng: np.random.Generator) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Return what is sent over channels with echoes of all sizes, and each symbol's margin."""
+def _margins(half_cell: float, rng: np.random.Generator) -> NDArray[Any]:
+    """Return the amplitude's swing and the least margin, on channels with echoes of all sizes."""
     symbols = rng.choice([-1, 1], (5000, 10, 2)) @ [1, 1j]
     echoes = rng.uniform(-3, 3, (5000, 1, 2)) @ [1, 1j]
     sent = chan.precode(symbols, np.hstack([np.ones_like(echoes), echoes]), half_cell)
     arrived = sent + echoes * np.pad(sent[:, :-1], ((0, 0), (1, 0)))
     soft = chan.decode(arrived, 1, half_cell) * half_cell * math.sqrt(2)
-    return sent.ravel(), np.minimum(soft.real * symbols.real, soft.imag * symbols.imag).ravel()
+    margins = np.minimum(soft.real * symbols.real, soft.imag * symbols.imag)
+    return np.stack([np.abs(np.abs(sent) - 1).max(axis=1), margins.min(axis=1)], axis=1)
 
 
 def cells(runner: ExperimentRunner) -> None:
     """Section III: the envelope is constant, and the circle reaches a cell of every phase."""
     rng = np.random.default_rng(runner.seed)
     half_cells = np.linspace(0.708, 0.8, 12)
-    sent, margins = np.array([_margins(half_cell, rng) for half_cell in half_cells]).swapaxes(0, 1)
-    least, swing = margins.real.min(axis=1), np.abs(np.abs(sent) - 1).max()
+    found = runner.per_channel(
+        "cells", lambda: np.stack([_margins(size, rng) for size in half_cells], axis=-1)
+    )
+    swing, least = found[:, 0].max(), found[:, 1].min(axis=0)
     rates = [
         _at(_curve(runner, 10, [15], half_cell=half_cell), 15) for half_cell in half_cells[::2]
     ]
@@ -78,14 +81,16 @@ def cells(runner: ExperimentRunner) -> None:
     runner.claim(
         "The precoder is stable and its amplitude constant, minimum-phase channel or not",
         measured=f"it is 1 ± {swing:.0e} with echoes up to 12 dB over the first path",
-        holds=swing < 1e-5,
+        margins=1e-5 - swing,
+        unit="in amplitude",
         figure="cells",
     )
     runner.claim(
         "For L from 0.707 to 0.8 the circle always reaches a cell of the right phase",
         measured=f"the least margin is {least[0]:.3f} and {least[-1]:.3f} at the ends, and peaks at"
         f" {least.max():.3f} for L = {half_cells[least.argmax()]:.2f}",
-        holds=least.min() > -1e-5,
+        margins=least + 1e-5,
+        unit="in amplitude",
         figure="cells",
     )
 
@@ -106,27 +111,31 @@ def absolute(runner: ExperimentRunner) -> None:
         "Simulation closely matches the analysis",
         measured=f"their ratio is {ratios.min():.2f} to {ratios.max():.2f} for a BER from"
         f" {floor:.0e} to 0.1; above that the analysis counts too many errors",
-        holds=ratios.min() > 0.7 and ratios.max() < 1.3,
+        margins=0.3 - abs(ratios - 1),
+        unit="in the ratio",
         figure="fig10",
     )
     gains = measured[:-1, _LEVELS.index(15)] / measured[1:, _LEVELS.index(15)]
     runner.claim(
         "The BER improves significantly from K = 5 to 10 dB",
         measured=f"by a factor of {gains[2]:.1f} at 15 dB",
-        holds=gains[2] > 5,
+        margins=gains[2] - 5,
+        unit="in the ratio",
         figure="fig10",
     )
     runner.claim(
         "It improves only slightly from Rayleigh fading to K = 0 dB",
         measured=f"by a factor of {gains[0]:.1f} at 15 dB",
-        holds=1 < gains[0] < 2,
+        margins=[gains[0] - 1, 2 - gains[0]],
+        unit="in the ratio",
         figure="fig10",
     )
     falls = measured[:, _LEVELS.index(25)] / np.maximum(measured[:, -1], 1e-9)
     runner.claim(
         "There is no error floor",
         measured=f"from 25 to 35 dB every curve falls by a factor of {falls.min():.1f} or more",
-        holds=falls.min() > 5,
+        margins=falls - 5,
+        unit="in the ratio",
         figure="fig10",
     )
 
@@ -157,17 +166,17 @@ def _beside_the_dfe(runner: ExperimentRunner, known: list[Sweep]) -> None:
         "Both the precoder and the DFE improve as K grows",
         measured=f"a BER of 1e-2 takes {_listed(needed[0], '.1f')} dB with the precoder, and"
         f" {_listed(needed[1], '.1f')} dB with the DFE",
-        holds=(np.diff(needed) < 0).all(),
+        margins=-np.diff(needed),
         figure="fig11",
     )
-    for claim, gaps, holds in (
-        ("The DFE is better in Rayleigh fading and at K = 0 dB", behind[:2], min(behind[:2]) > 0),
-        ("At K = 5 dB the two are almost the same", behind[2:3], abs(behind[2]) < 1),
-        ("At K = 10 dB the precoder is better than the DFE", behind[3:], behind[3] < 0),
-        ("Over all, the precoder's BER is comparable with the DFE's", behind, max(behind) < 3),
+    for claim, gaps, margins in (
+        ("The DFE is better in Rayleigh fading and at K = 0 dB", behind[:2], behind[:2]),
+        ("At K = 5 dB the two are almost the same", behind[2:3], 1 - abs(behind[2])),
+        ("At K = 10 dB the precoder is better than the DFE", behind[3:], -behind[3]),
+        ("Over all, the precoder's BER is comparable with the DFE's", behind, 3 - behind),
     ):
         measured = f"the precoder needs {_listed(gaps, '.1f')} dB more for a BER of 1e-2"
-        runner.claim(claim, measured=measured, holds=holds, figure="fig11", reason=_DFE_GATHERS)
+        runner.claim(claim, measured=measured, margins=margins, figure="fig11", reason=_DFE_GATHERS)
 
 
 def _with_an_estimate(runner: ExperimentRunner, known: list[Sweep], estimated: list[Sweep]) -> None:
@@ -186,13 +195,15 @@ def _with_an_estimate(runner: ExperimentRunner, known: list[Sweep], estimated: l
     runner.claim(
         "Estimating the first path raises the BER, but only slightly at a low Eb/N0",
         measured=f"by factors of {_listed(low, '.2f')} at 5 dB",
-        holds=low.min() > 1 and low.max() < 1.25,
+        margins=[*(low - 1), *(1.25 - low)],
+        unit="in the ratio",
         figure="fig12",
     )
     runner.claim(
         "At a high Eb/N0 the estimate's error becomes the main cause of errors",
         measured=f"at 35 dB it multiplies the BER by {_listed(high[:2], '.1f')} for K up to 0 dB",
-        holds=high[:2].min() > 2,
+        margins=high[:2] - 2,
+        unit="in the ratio",
         figure="fig12",
         reason="Its share grows, but noise still causes most errors. The paper does not run its"
         " estimator: it adds an error with twice the variance that eq. 9 has.",
@@ -200,7 +211,8 @@ def _with_an_estimate(runner: ExperimentRunner, known: list[Sweep], estimated: l
     runner.claim(
         "The estimate costs less when K is large",
         measured=f"at 15 dB it multiplies the BER by {_listed(middle, '.2f')} as K grows",
-        holds=middle[-1] < middle[0],
+        margins=middle[0] - middle[-1],
+        unit="in the ratio",
         figure="fig12",
     )
 
@@ -220,13 +232,13 @@ def _by_training_length(runner: ExperimentRunner, known: Sweep, with_14: Sweep) 
     runner.claim(
         "The longer the training, the lower the BER",
         measured=f"at 35 dB, {_listed(curves, 'd')} symbols cost {_listed(costs, '.1f')} dB",
-        holds=(np.diff(costs) < 0).all(),
+        margins=-np.diff(costs),
         figure="fig13",
     )
     runner.claim(
         "With 110 symbols the loss is only 2 dB at Eb/N0 = 35 dB",
         measured=f"{costs[-1]:.1f} dB",
-        holds=costs[-1] < 2.5,
+        margins=2.5 - costs[-1],
         figure="fig13",
     )
 

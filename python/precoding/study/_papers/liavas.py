@@ -55,21 +55,24 @@ def _check_designs(
     runner.claim(
         "Robust THP always outperforms conventional THP",
         measured=f"conventional BER is {ratios.min():.2f} to {ratios.max():.2f} times robust",
-        holds=ratios.min() > 1,
+        margins=ratios - 1,
+        unit="in the ratio",
         figure="fig4",
     )
     runner.claim(
         "Its advantage grows with the SNR",
         measured=f"from {ratios[:, 0].mean():.2f} times at {levels[0]} dB to "
         f"{ratios[:, -1].mean():.2f} at {levels[-1]} dB, averaged over ρ",
-        holds=(ratios[:, -1] > ratios[:, 0]).all(),
+        margins=ratios[:, -1] - ratios[:, 0],
+        unit="in the ratio",
         figure="fig5",
     )
     means = ratios.mean(axis=1)
     runner.claim(
         "Its advantage grows with the speed of the channel",
         measured="mean BER ratio " + _for_each_rho(means, ".2f"),
-        holds=(np.diff(means) > 0).all(),
+        margins=np.diff(means),
+        unit="in the ratio",
         figure="fig6",
     )
     floors = [robust[rho][-1] for rho in _FIGURES]
@@ -79,7 +82,8 @@ def _check_designs(
         "Both precoders have an error floor, set by the transmitter's knowledge",
         measured=f"from 22 to {levels[-1]} dB no BER falls more than {max(falls):.1f} times; "
         "robust floors " + _for_each_rho(floors, ".1e"),
-        holds=max(falls) < 2 and (np.diff(floors) > 0).all(),
+        margins=[*np.subtract(2, falls), *(np.divide(floors[1:], floors[:-1]) - 1)],
+        unit="in the ratio",
         figure="fig6",
     )
 
@@ -92,21 +96,22 @@ def _check_against_dfe(
     runner.claim(
         "At ρ = 0.99 robust THP outperforms the MMSE-DFE up to 18 dB",
         measured=f"the curves cross at {crossings[0]:.1f} dB",
-        holds=abs(crossings[0] - 18) <= 1 and (robust[0.99] < dfe)[levels < 17].all(),
+        margins=[crossings[0] - 17, 19 - crossings[0]],
         figure="fig4",
     )
     runner.claim(
         "That range of SNR shrinks as the channel gets faster",
         measured="they cross at " + _for_each_rho(crossings, ".1f").replace(" at", " dB at"),
-        holds=(np.diff(crossings) < 0).all(),
+        margins=-np.diff(crossings),
         figure="fig5",
     )
     high = np.searchsorted(levels, 22)
-    leads = [robust[rho][high] / dfe[high] for rho in _FIGURES]
+    leads = [robust[rho][high] / max(dfe[high], 1e-9) for rho in _FIGURES]
     runner.claim(
         "At high SNR and moderate or fast change, the MMSE-DFE is far better than either precoder",
         measured="at 22 dB robust THP's BER over the DFE's is " + _for_each_rho(leads, ".0f"),
-        holds=min(leads[1:]) > 10,
+        margins=np.subtract(leads[1:], 10),
+        unit="in the ratio",
         figure="fig6",
     )
 

@@ -75,21 +75,21 @@ def papr_of_allocation(runner: ExperimentRunner) -> None:
     runner.claim(
         "16QAM has a higher PAPR than QPSK, with or without power allocation",
         measured=measured,
-        holds=all(qam[power] > qpsk[power] for power in qpsk),
+        margins=[qam[power] - qpsk[power] for power in qpsk],
         figure="fig3",
     )
     rises = [each[power] - each["uniform"] for each in (qpsk, qam) for power in ("zf", "mmse")]
     runner.claim(
         "Both allocations raise the PAPR above conventional SC-FDMA's",
         measured=f"by {min(rises):.1f} to {max(rises):.1f} dB",
-        holds=min(rises) > 0,
+        margins=rises,
         figure="fig3",
     )
     excess = {name: each["mmse"] - each["zf"] for name, each in papr.items()}
     runner.claim(
         "The MMSE allocation has a higher PAPR than the ZF one",
         measured=f"MMSE less ZF at {_PAPR_ESN0} dB: {_decibels(excess)}",
-        holds=min(excess.values()) > 0,
+        margins=list(excess.values()),
         figure="fig3",
         reason="ZF boosts every notch, and so spreads each symbol more. The paper gives no SNR; "
         "only below 5 dB does MMSE switch off enough subcarriers to be the peakier.",
@@ -116,7 +116,7 @@ def papr_of_precoding(runner: ExperimentRunner) -> None:
     runner.claim(
         "ZF-THP has a higher PAPR than MMSE-THP, for every Q",
         measured=f"in the frequency domain, higher by {_decibels(excess)}",
-        holds=min(excess.values()) > 0,
+        margins=list(excess.values()),
         figure="fig4",
         reason="Either filter makes the signal nearly Gaussian, so their PAPRs hardly differ.",
     )
@@ -128,7 +128,7 @@ def papr_of_precoding(runner: ExperimentRunner) -> None:
         measured="{:.1f} and {:.1f} dB less with ZF, {:.1f} and {:.1f} with MMSE".format(
             *gains.ravel()
         ),
-        holds=abs(gains - [1, 2]).max() < 0.5,
+        margins=0.5 - abs(gains - [1, 2]),
         figure="fig4",
         reason="The order holds, but the steps are smaller. The paper gives neither its filter's "
         "length nor the mean power against which it takes a peak; ours is each block's own.",
@@ -137,7 +137,7 @@ def papr_of_precoding(runner: ExperimentRunner) -> None:
     runner.claim(
         "THP before the DFT, with its modulo, has a lower PAPR than the frequency-domain form",
         measured=f"it differs by {-max(saved):+.1f} to {-min(saved):+.1f} dB",
-        holds=min(saved) > 0,
+        margins=saved,
         figure="fig4",
         reason="It is lower only where the other's filter is sharp: ZF on a wide band. The modulo "
         "bounds the symbols but not the peaks between them, and it fills a square even when a mild "
@@ -184,24 +184,29 @@ def _gains(before: _Needs, after: _Needs) -> dict[str, float]:
     return {power: before[power] - after[power] for power in _POWERS}
 
 
+def _leads(values: _Needs, best: str) -> list[float]:
+    """Return by how much each of the other values is above that of ``best``."""
+    return [value - values[best] for power, value in values.items() if power != best]
+
+
 def _check_feedback(runner: ExperimentRunner, linear: _Needs, dfe: _Needs, longest: _Needs) -> None:
     runner.claim(
         "With the linear equaliser, the proposed allocation beats uniform power and water-filling",
         measured=f"BER 1e-3 at: {_decibels(linear)}",
-        holds=linear["mmse"] < min(linear["uniform"], linear["waterfill"]),
+        margins=_leads(linear, "mmse"),
         figure="fig5",
     )
     gains = _gains(linear, dfe)
     runner.claim(
         "Decision feedback improves uniform power and water-filling",
         measured=f"it gains: {_decibels(gains)}",
-        holds=min(gains["uniform"], gains["waterfill"]) > 0,
+        margins=[gains["uniform"], gains["waterfill"]],
         figure="fig5",
     )
     runner.claim(
         "Decision feedback degrades the proposed allocation, by error propagation",
         measured=f"it gains {gains['mmse']:.1f} dB",
-        holds=gains["mmse"] < 0,
+        margins=-gains["mmse"],
         figure="fig5",
         reason="The feedback lowers the error's variance by more than wrong decisions add to it. "
         "Our DFE starts each block from known symbols; the paper does not say that its own does.",
@@ -210,7 +215,7 @@ def _check_feedback(runner: ExperimentRunner, linear: _Needs, dfe: _Needs, longe
     runner.claim(
         "The linear equaliser with the proposed allocation is 1 to 2 dB better than the DFE",
         measured=f"{lead:+.1f} dB against the DFE of {_TAPS} taps at uniform power",
-        holds=lead > 0.75,
+        margins=lead - 0.75,
         figure="fig5",
         reason="It is ahead only of a DFE with a few taps, which cannot span TU6's 38 samples. "
         "The paper does not give the length of its own.",
@@ -218,13 +223,13 @@ def _check_feedback(runner: ExperimentRunner, linear: _Needs, dfe: _Needs, longe
     runner.claim(
         "With 511 taps, water-filling outperforms the linear equaliser",
         measured=f"{longest['waterfill']:.1f} dB, against {linear['mmse']:.1f} at best",
-        holds=longest["waterfill"] < min(linear.values()),
+        margins=[level - longest["waterfill"] for level in linear.values()],
         figure="fig5",
     )
     runner.claim(
         "With 511 taps, water-filling outperforms the proposed allocation and uniform power",
         measured=f"BER 1e-3 at: {_decibels(longest)}",
-        holds=longest["waterfill"] < min(longest["mmse"], longest["uniform"]),
+        margins=_leads(longest, "waterfill"),
         figure="fig5",
         reason="The argument from capacity assumes right decisions. Water-filling deepens the "
         "notches, so its feedback taps are larger and real errors propagate further.",
@@ -233,7 +238,7 @@ def _check_feedback(runner: ExperimentRunner, linear: _Needs, dfe: _Needs, longe
     runner.claim(
         "Water-filling gains the most from the longest feedback",
         measured=f"it gains: {_decibels(gains)}",
-        holds=gains["waterfill"] == max(gains.values()),
+        margins=np.negative(_leads(gains, "waterfill")),
         figure="fig5",
     )
 
@@ -245,7 +250,7 @@ def _check_precoding(
     runner.claim(
         "THP improves on the DFE, both at uniform power and with the proposed allocation",
         measured=f"it gains: {_decibels(gains)}",
-        holds=min(gains["uniform"], gains["mmse"]) > 0,
+        margins=[gains["uniform"], gains["mmse"]],
         figure="fig6",
         reason="In QPSK the modulo doubles each point's neighbours, which costs as much as error "
         "propagation does, even with its power growth uncharged. In 16QAM THP is ahead at uniform "
@@ -254,21 +259,21 @@ def _check_precoding(
     runner.claim(
         "THP with the proposed allocation has the lowest BER",
         measured=f"BER 1e-3 at: {_decibels(thp)}; in the frequency domain: {_decibels(fd_thp)}",
-        holds=thp["mmse"] == min(*thp.values(), *dfe.values()),
+        margins=[*_leads(thp, "mmse"), *(level - thp["mmse"] for level in dfe.values())],
         figure="fig6",
         reason=_FLATTENED,
     )
     runner.claim(
         "THP improves on the linear equaliser under the proposed allocation",
         measured=f"it gains {linear['mmse'] - thp['mmse']:.1f} dB",
-        holds=thp["mmse"] < linear["mmse"],
+        margins=linear["mmse"] - thp["mmse"],
         figure="fig6",
     )
     losses = _gains(fd_thp, thp)
     runner.claim(
         "THP before the DFT performs the same as the frequency-domain form",
         measured=f"the frequency-domain form loses: {_decibels(losses)}",
-        holds=max(map(abs, losses.values())) < 0.5,
+        margins=[0.5 - abs(loss) for loss in losses.values()],
         figure="fig6",
         reason="Without a modulo the frequency-domain form is linear, and the power that its "
         "inverse filter takes comes back as noise (eq. 36).",
@@ -282,15 +287,16 @@ def coded(runner: ExperimentRunner) -> None:
     sweeps = {
         p: _sweep(runner, levels, runner.size(1500, 12_000), power=p, **setup) for p in _POWERS
     }
-    for figure, column in (("fig7", "ber"), ("fig8", "throughput")):
-        with runner.figure(figure, "THP in QPSK at rate 1/2, with hard decisions") as (axes,):
+    for figure, column, name in (("fig7", "ber", "BER"), ("fig8", "throughput", "Throughput")):
+        caption = f"{name} of THP in QPSK at rate 1/2, with hard decisions"
+        with runner.figure(figure, caption) as (axes,):
             for power, sweep in sweeps.items():
                 runner.draw(axes, sweep, _POWERS[power], y=column)
     needs = {power: sweep.db_at(1e-3) for power, sweep in sweeps.items()}
     runner.claim(
         "Coded, THP with the proposed allocation has a lower BER than with either of the others",
         measured=f"BER 1e-3 at: {_decibels(needs)}",
-        holds=needs["mmse"] == min(needs.values()),
+        margins=_leads(needs, "mmse"),
         figure="fig7",
         reason=_FLATTENED,
     )
@@ -299,7 +305,8 @@ def coded(runner: ExperimentRunner) -> None:
     runner.claim(
         "It also has the highest throughput",
         measured=f"mean bits a symbol from {levels[0]} to {levels[-1]} dB: {listed}",
-        holds=rates["mmse"] == max(rates.values()),
+        margins=np.negative(_leads(rates, "mmse")),
+        unit="bits a symbol",
         figure="fig8",
         reason=_FLATTENED,
     )

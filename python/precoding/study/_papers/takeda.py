@@ -6,6 +6,7 @@ As in the paper, the figures do not charge THP for its power growth. The open qu
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,8 @@ def _diagonal(runner: ExperimentRunner) -> None:
     mean = {}
     with runner.figure("fig3", "Fig. 3: the diagonal of R, mean and 10% to 90%") as (axes,):
         for weight in _WEIGHTS:
-            squares = JointThpFde("qpsk", weight, dummy_symbols=0).diagonal(taps, 10**-1.5)
+            link = JointThpFde("qpsk", weight, dummy_symbols=0)
+            squares = runner.per_channel(weight, partial(link.diagonal, taps, 10**-1.5))
             mean[weight] = squares.mean(axis=0)
             axes.plot(mean[weight], label=weight.upper())
             axes.fill_between(range(128), *np.percentile(squares, [10, 90], axis=0), alpha=0.2)
@@ -47,13 +49,13 @@ def _diagonal(runner: ExperimentRunner) -> None:
     runner.claim(
         "The diagonal of R drops at the end of the block with EGC and MRC.",
         measured=f"last symbol {drop['egc']:.1f} and {drop['mrc']:.1f} dB under the middle one",
-        holds=min(drop["egc"], drop["mrc"]) > 1,
+        margins=[drop["egc"] - 1, drop["mrc"] - 1],
         figure="fig3",
     )
     runner.claim(
         "With MMSE it is almost constant.",
         measured=f"last symbol {drop['mmse']:.1f} dB under the middle one at 15 dB",
-        holds=drop["mmse"] < 1,
+        margins=1 - drop["mmse"],
         figure="fig3",
         reason="It is flat for most of the block, but a null in any bin still weakens the last"
         " few symbols.",
@@ -61,7 +63,7 @@ def _diagonal(runner: ExperimentRunner) -> None:
     runner.claim(
         "QR loses the most power with MRC and the least with MMSE.",
         measured=", ".join(f"{w.upper()} {loss[w]:.1f} dB" for w in _WEIGHTS),
-        holds=loss["mrc"] > loss["egc"] > loss["mmse"],
+        margins=np.diff([loss["mmse"], loss["egc"], loss["mrc"]]),
         figure="fig3",
     )
     without, with_dummies = (
@@ -76,24 +78,32 @@ def _diagonal(runner: ExperimentRunner) -> None:
     runner.claim(
         "Dummy symbols lower the BER.",
         measured=f"{without.ber:.1e} without, {with_dummies.ber:.1e} with (QPSK, Eb/N0 14 dB)",
-        holds=with_dummies.ber < without.ber,
+        margins=without.ber - with_dummies.ber,
+        unit="in BER",
         figure="fig3",
     )
 
 
-def _constellations(runner: ExperimentRunner) -> None:
+def _signals(seed: int) -> NDArray[np.complex64]:
+    """Return, for each channel, a block's data symbols, and those sent, received and equalised."""
     link, count = JointThpFde("qpsk", "egc"), 40
     esn0 = 15 + 10 * math.log10(2 * 112 / 144)
     scheme = configure("thp-fde", "qpsk", None, None, _PAPER)
-    trial = scheme.trial(channels.load("uniform:16"), esn0, runner.seed, 0, count)
+    trial = scheme.trial(channels.load("uniform:16"), esn0, seed, 0, count)
     symbols = trial.map(trial.rng.integers(2, size=(count, 224)))
     sent = link.precode(symbols, trial.taps, trial.noise_variance)
     received = trial.send(sent)
     equalised = link.equalise(received, trial.taps, trial.noise_variance)
+    return np.stack([symbols, sent[:, 16:128], received[:, 16:128], equalised], axis=1)
+
+
+def _constellations(runner: ExperimentRunner) -> None:
+    signals = runner.per_channel("signals", partial(_signals, runner.seed))
+    symbols, sent, received, equalised = signals.swapaxes(0, 1)
     folded = arrays.fold(equalised, arrays.half_width("qpsk"))
     stages = {
-        "THP output": sent[:, 16:128],
-        "Received": received[:, 16:],
+        "THP output": sent,
+        "Received": received,
         "Before the modulo": equalised,
         "After the modulo": folded,
     }
@@ -105,7 +115,8 @@ def _constellations(runner: ExperimentRunner) -> None:
     runner.claim(
         "THP's output fills the modulo's square.",
         measured=f"mean energy {energy:.2f}, where a uniform square has 1.33",
-        holds=abs(energy - 4 / 3) < 0.05,
+        margins=[energy - 4 / 3 + 0.05, 4 / 3 + 0.05 - energy],
+        unit="in energy",
         figure="fig5",
     )
     reach = np.maximum(np.abs(equalised.real), np.abs(equalised.imag)) / math.sqrt(2)
@@ -114,13 +125,14 @@ def _constellations(runner: ExperimentRunner) -> None:
         "The signal looks like 16QAM before the modulo, and like QPSK after it.",
         measured=f"{np.mean(reach < 1):.0%} lie on the inner 4 points and {np.mean(reach < 2):.0%}"
         f" on the inner 16; {right:.1%} fold onto the point sent",
-        holds=np.mean(reach < 1) < 0.9 < np.mean(reach < 2) and right > 0.99,
+        margins=[0.9 - np.mean(reach < 1), np.mean(reach < 2) - 0.9, right - 0.99],
+        unit="in the share",
         figure="fig5",
     )
 
 
 def _theory(taps: NDArray[Any], sweep: Sweep) -> NDArray[np.float64]:
-    """Return eq. 19 at the sweep's points, averaged over the channels."""
+    """Return eq. 19 at the sweep's points, a row for each channel."""
     modulation, weight = sweep.setup["modulation"], sweep.setup["settings"]["weight"]
 
     def variances(noise: float) -> NDArray[np.float32]:
@@ -129,7 +141,8 @@ def _theory(taps: NDArray[Any], sweep: Sweep) -> NDArray[np.float64]:
         return JointThpFde(modulation, weight).error_variances(taps, noise)
 
     noises = 10 ** (-sweep.column("esn0_db") / 10)
-    return np.array([analytic_ber(variances(noise), modulation).mean() for noise in noises])
+    rates = [analytic_ber(variances(noise), modulation) for noise in noises]
+    return np.stack([each.reshape(len(taps), -1).mean(axis=1) for each in rates], axis=1)
 
 
 def _error_rates(runner: ExperimentRunner) -> None:
@@ -149,7 +162,9 @@ def _error_rates(runner: ExperimentRunner) -> None:
                         channels=count,
                         settings=settings,
                     )
-                    theory[key] = _theory(taps, sweep)
+                    theory[key] = runner.per_channel(key, partial(_theory, taps, sweep)).mean(
+                        axis=0
+                    )
                     runner.draw(axes, sweep, None, color=f"C{index}", linestyle="", marker=marker)
                     label = f"THP, {weight.upper()}" if scheme == "thp-fde" else None
                     axes.plot(levels, theory[key], line, color=f"C{index}", label=label)
@@ -160,17 +175,16 @@ def _error_rates(runner: ExperimentRunner) -> None:
         needed[key] - crossing(np.array(_LEVELS[key[0]]), theory[key], 1e-3)
         for key in ((modulation, "thp-fde", "egc") for modulation in _LEVELS)
     ]
-    measured = "simulation is {:.2f}, {:.2f} and {:.2f} dB behind at 1e-3".format(*gaps)
     runner.claim(
         "The analytic BER agrees well with simulation.",
-        measured=measured,
-        holds=max(map(abs, gaps)) < 1,
+        measured=f"within {np.max(np.abs(gaps)):.2f} dB at 1e-3",
+        margins=1 - np.abs(gaps),
         figure="fig6",
     )
     runner.claim(
         "It is too low, for it leaves out the modulo's errors, but less so at higher orders.",
-        measured=measured,
-        holds=gaps[0] > gaps[1] > gaps[2] > 0,
+        measured="simulation is {:.2f}, {:.2f} and {:.2f} dB behind at 1e-3".format(*gaps),
+        margins=-np.diff([*gaps, 0]),
         figure="fig6",
     )
 
@@ -184,14 +198,16 @@ def _judge_weights(
     runner.claim(
         "FDE alone has an error floor with EGC and with MRC.",
         measured=f"{floors[0][1]:.1e} and {floors[1][1]:.1e} in QPSK at 20 dB",
-        holds=all(last > before / 2 for before, last in floors),
+        margins=[last / before - 0.5 for before, last in floors],
+        unit="in the ratio",
         figure="fig6",
     )
     with_thp = [sweeps["qpsk", "thp-fde", weight].points[-1].ber for weight in ("egc", "mrc")]
     runner.claim(
         "THP removes that floor.",
         measured="{:.1g} and {:.1g} at the same point".format(*with_thp),
-        holds=all(ber < floor[1] / 100 for ber, floor in zip(with_thp, floors, strict=True)),
+        margins=[floor[1] / 100 - ber for ber, floor in zip(with_thp, floors, strict=True)],
+        unit="in BER",
         figure="fig6",
     )
     leads = [
@@ -201,7 +217,7 @@ def _judge_weights(
     runner.claim(
         "With THP, EGC is the best of the three weights.",
         measured="ahead by {:.1f}, {:.1f} and {:.1f} dB at 1e-3".format(*leads),
-        holds=all(lead > 0 for lead in leads),
+        margins=leads,
         figure="fig6",
     )
     gains = [needed[m, "fde", "mmse"] - needed[m, "thp-fde", "egc"] for m in _LEVELS]
@@ -209,13 +225,13 @@ def _judge_weights(
     runner.claim(
         "In QPSK, THP/FDE is slightly better than MMSE-FDE.",
         measured=f"by {gains[0]:.1f} dB at 1e-3, or {charged:.1f} dB once its power is charged",
-        holds=gains[0] > 0,
+        margins=gains[0],
         figure="fig6",
     )
     runner.claim(
         "The gain grows with the modulation's order.",
         measured="{:.1f}, {:.1f} and {:.1f} dB in QPSK, 16QAM and 64QAM".format(*gains),
-        holds=gains[0] < gains[1] < gains[2],
+        margins=np.diff(gains),
         figure="fig6",
     )
 
@@ -229,7 +245,7 @@ def _peak(
     levels, above = sweep.papr_ccdf()
     axes.semilogy(levels, np.where(above > 0, above, np.nan), line, label=label)
     axes.set(xlabel="PAPR (dB)", ylabel="Share of blocks above", xlim=(2, 12), ylim=(1e-3, 1.2))
-    return float(sweep.column("papr_db")[0])
+    return crossing(levels, np.maximum(above, 1e-5), 0.01)
 
 
 def _peak_power(runner: ExperimentRunner) -> None:
@@ -243,13 +259,13 @@ def _peak_power(runner: ExperimentRunner) -> None:
         measured="at 1%, {:.1f}, {:.1f} and {:.1f} dB without it, and {:.1f} dB with".format(
             *plain, min(thp)
         ),
-        holds=plain[0] < plain[1] < plain[2] and all(np.greater(thp, plain)),
+        margins=[*np.diff(plain), *np.subtract(thp, plain)],
         figure="fig7",
     )
     runner.claim(
         "With THP it hardly depends on the modulation.",
         measured="{:.1f}, {:.1f} and {:.1f} dB".format(*thp),
-        holds=max(thp) - min(thp) < 0.35,
+        margins=0.35 - np.subtract.outer(thp, thp),
         figure="fig7",
     )
 
@@ -267,20 +283,20 @@ def _peak_power(runner: ExperimentRunner) -> None:
     runner.claim(
         "On a flat channel the PAPR is that of a plain single carrier.",
         measured=f"{flat:.1f} and {plain[0]:.1f} dB",
-        holds=abs(flat - plain[0]) < 0.25,
+        margins=0.25 - abs(flat - plain[0]),
         figure="fig8",
     )
     runner.claim(
         "It tends to rise as the channel grows more selective.",
         measured=f"from {flat:.1f} dB at α = ∞ to {by_decay[0]:.1f} dB at α = 0",
-        holds=by_decay[0] > by_decay[-1] > flat,
+        margins=np.diff([flat, by_decay[-1], by_decay[0]]),
         figure="fig8",
     )
     lower = ofdm - np.array(by_decay[:2])
     runner.claim(
         "For α under 12 dB it is about 3 dB below OFDM's, at 1%.",
         measured="{:.1f} dB at α = 0 and {:.1f} dB at α = 6".format(*lower),
-        holds=all(abs(lower - 3) < 0.75),
+        margins=0.75 - abs(lower - 3),
         figure="fig8",
         reason="The gap depends on how OFDM is shaped, which the paper does not say. Here it"
         " has no pulse.",

@@ -33,7 +33,8 @@ def _sweep(runner: ExperimentRunner, curve: str, **arguments: Any) -> Sweep:
 def _matrices(runner: ExperimentRunner) -> None:
     """Eq. 16 in full. The transmitter never forms these, and drops the upper triangle."""
     size = 16
-    gain = np.abs(np.fft.fft(channels.load("uniform:4").draw(500, runner.seed), size)) ** 2
+    taps = runner.per_channel("taps", lambda: channels.load("uniform:4").draw(500, runner.seed))
+    gain = np.abs(np.fft.fft(taps, size)) ** 2
     lags = np.subtract.outer(range(size), range(size)) % size
     lower = np.linalg.cholesky(np.fft.ifft(gain)[:, lags])
     inverse = np.linalg.inv(lower).conj().transpose(0, 2, 1)
@@ -51,7 +52,7 @@ def _matrices(runner: ExperimentRunner) -> None:
     runner.claim(
         "The last diagonal elements of L are small.",
         measured=f"the last is {np.median(drop):.1f} dB under the middle one (median of 500)",
-        holds=np.median(drop) > 1,
+        margins=np.median(drop) - 1,
         figure="fig4",
     )
 
@@ -63,14 +64,16 @@ def _matrices(runner: ExperimentRunner) -> None:
     runner.claim(
         "Eq. 16 is almost lower triangular.",
         measured=f"{upper:.1%} of its energy is above the diagonal at 12 dB",
-        holds=upper < 0.05,
+        margins=0.05 - upper,
+        unit="in the share",
         figure="fig4",
     )
     apart = [share(matrices - lower, lower) for matrices in full.values()]
     runner.claim(
         "It nears L as the SNR rises.",
         measured="they differ by {:.1%} of L's energy at 12 dB, and {:.1%} at 16 dB".format(*apart),
-        holds=apart[1] < apart[0],
+        margins=apart[0] - apart[1],
+        unit="in the share",
         figure="fig4",
     )
 
@@ -100,12 +103,13 @@ def _uncoded(runner: ExperimentRunner) -> None:
     levels = {"qpsk": range(2, 19, 2), "16qam": range(6, 25, 2)}
     count = runner.size(1000, 10_000)
     qpsk, qam = _compare(runner, "fig5", "Fig. 5: uncoded BER", levels, channels=count)
-    worse = qpsk["zf"].column("ber") > qpsk["plain"].column("ber")
+    excess = qpsk["zf"].column("ber") - qpsk["plain"].column("ber")
     runner.claim(
         "In QPSK, conventional THP/pre-FDE is worse than pre-FDE alone.",
-        measured=f"worse at {worse.sum()} of {len(worse)} points, and"
+        measured=f"worse at {np.sum(excess > 0)} of {len(excess)} points, and"
         f" {_lead(qpsk, 'zf', 'plain'):+.1f} dB ahead at 1e-3",
-        holds=worse.all(),
+        margins=excess,
+        unit="in BER",
         figure="fig5",
         reason="It is worse only at low SNR, and where its rare deep nulls dominate. The paper may"
         f" have charged THP's {_QPSK_GROWTH_DB:.2f} dB of extra power, which its equations do not.",
@@ -114,21 +118,21 @@ def _uncoded(runner: ExperimentRunner) -> None:
     runner.claim(
         "MMSE-THP is better than conventional THP.",
         measured="by {:.1f} dB in QPSK and {:.1f} dB in 16QAM at 1e-3".format(*leads),
-        holds=all(lead > 0 for lead in leads),
+        margins=leads,
         figure="fig5",
     )
     leads = [_lead(qam, curve, "plain") for curve in ("mmse", "zf")]
     runner.claim(
         "In 16QAM it beats pre-FDE alone, by more than conventional THP does.",
         measured="by {:.1f} and {:.1f} dB at 1e-3".format(*leads),
-        holds=leads[0] > max(leads[1], 0),
+        margins=[leads[0], leads[0] - leads[1]],
         figure="fig5",
     )
     leads = [_lead(sweeps, "optimal", "mmse") for sweeps in (qpsk, qam)]
     runner.claim(
         "Dropping the upper triangle of eq. 16 is no serious problem.",
         measured="the exact design gains {:.1f} dB in QPSK and {:.1f} dB in 16QAM".format(*leads),
-        holds=all(lead < 1 for lead in leads),
+        margins=np.subtract(1, leads),
         figure="fig5",
     )
 
@@ -148,7 +152,7 @@ def _coded(runner: ExperimentRunner) -> None:
         "Coded, in QPSK, MMSE-THP is worse than pre-FDE alone.",
         measured=f"{lead:+.1f} dB ahead at 1e-3, or {lead - _QPSK_GROWTH_DB:+.1f} dB once"
         " its power is charged",
-        holds=lead < 0,
+        margins=-lead,
         figure="fig6",
         reason="It holds once THP's power is charged. Also, our demapper allows for the modulo's"
         " replicas, which the paper does not mention.",
@@ -157,14 +161,14 @@ def _coded(runner: ExperimentRunner) -> None:
     runner.claim(
         "Coded, in 16QAM, it is better.",
         measured=f"{lead:+.1f} dB ahead at 1e-3",
-        holds=lead > 0,
+        margins=lead,
         figure="fig6",
     )
     leads = [_lead(qam, "zf", "plain", rate) for rate in (1e-2, 1e-3)]
     runner.claim(
         "Coded, in 16QAM, conventional THP is like pre-FDE alone.",
         measured="{:+.1f} dB ahead at 1e-2, and {:+.1f} dB at 1e-3".format(*leads),
-        holds=all(abs(lead) < 1 for lead in leads),
+        margins=1 - np.abs(leads),
         figure="fig6",
         reason="The two meet only near 1e-4, where conventional THP has a floor from the few"
         " channels with a deep null.",
@@ -194,7 +198,8 @@ def _throughput(runner: ExperimentRunner) -> None:
         "In QPSK, MMSE-THP carries less than pre-FDE alone under 12 dB, and more above.",
         measured=f"at the best rate, {lead[low].mean():+.2f} bits a symbol on average under 12 dB"
         f" and {lead[~low].mean():+.2f} above",
-        holds=lead[low].mean() < 0 < lead[~low].mean(),
+        margins=[-lead[low].mean(), lead[~low].mean()],
+        unit="bits a symbol",
         figure="fig7",
     )
     leads = [np.mean(rates["16qam", "mmse", c] - rates["16qam", "plain", c]) for c in codes]
@@ -202,7 +207,8 @@ def _throughput(runner: ExperimentRunner) -> None:
         "In 16QAM it carries more at every code rate.",
         measured="on average {:+.2f}, {:+.2f}, {:+.2f} and {:+.2f} bits a symbol at rates 1/2, 3/4,"
         " 8/9 and 1".format(*leads),
-        holds=all(lead > 0 for lead in leads),
+        margins=leads,
+        unit="bits a symbol",
         figure="fig7",
         reason="Rate 1/2 works at so low an SNR that the modulo costs more than THP gains.",
     )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from ..._formats import QAM
 from .._scheme import CyclicScheme, Scheme
 from .._trial import Trial
 
@@ -15,6 +16,7 @@ from .._trial import Trial
 class Ofdm(CyclicScheme):
     """Every subcarrier carries data at equal power, and its LLRs are weighted by its gain."""
 
+    modulations = QAM
     # OFDM has no pulse: between its samples it follows its own subcarriers.
     defaults: ClassVar = {"roll_off": 0.0}
 

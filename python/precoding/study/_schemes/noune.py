@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ... import _kernels
 from ..._checks import in_range
+from ..._formats import QAM
 from ...schemes import noune
 from .._scheme import Scheme, Setting
 from .._trial import Trial
@@ -40,6 +41,7 @@ class Scfdma(Scheme):
     }
     # The samples are already band-limited, and a pulse's roll-off would cut into the subcarriers.
     defaults: ClassVar[Mapping[str, str | float]] = {"roll_off": 0.0}
+    modulations = QAM
     default_channel = "tu6"
     default_block = 256
     default_guard = 32
