@@ -1,10 +1,10 @@
 id: precoding_burst_receiver
 label: Burst Receiver
-category: '[Precoding]'
-flags: [python]
+category: '[Precoding]/Burst Modem'
+flags: [python, cpp]
 
 parameters:
-- {id: guard, label: Guard, dtype: int, default: '32'}
+- {id: guard, label: Guard Length, dtype: int, default: '32'}
 - {id: staleness, label: Staleness, dtype: real, default: '0', hide: part}
 
 inputs:
@@ -26,15 +26,31 @@ templates:
   callbacks:
   - set_staleness(${staleness})
 
+cpp_templates:
+  includes:
+  - '#include <gnuradio/precoding/burst_receiver.h>'
+  declarations: precoding::burst_receiver::sptr ${id};
+  make: |-
+    <% from gnuradio.precoding import _cpp %>this->${id} = precoding::burst_receiver::make(
+        ${_cpp.argument(guard)},
+        ${_cpp.argument(staleness)});
+  callbacks:
+  - '<% from gnuradio.precoding import _cpp %>set_staleness(${_cpp.argument(staleness)})'
+  packages: [gnuradio-precoding]
+  link: ['gnuradio::gnuradio-precoding']
+
 documentation: |-
   Finds the Burst Transmitter's bursts in a stream at two samples a symbol, at any level. Scheme, modulation, code and block come from each burst's header.
+
+  Comes after: a Multipath Channel, a USRP Source or a Downconverter.
+  Goes before: a sink of PDUs; report goes back to the Burst Transmitter.
 
   packets: each packet that passed its check, with snr_db, frequency_offset and channel in its metadata.
   symbols: the equalised symbols before the modulo, for a constellation display.
   bursts: all that is known of each burst.
   report: the channel report, for the transmitter.
 
-  Guard: the transmitter's, in symbols.
+  Guard Length: the transmitter's, in symbols.
   Staleness: the share of the channel's energy that will have changed when a report is used. Reports are designed to withstand that.
 
 file_format: 1

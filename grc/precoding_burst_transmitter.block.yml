@@ -1,7 +1,7 @@
 id: precoding_burst_transmitter
 label: Burst Transmitter
-category: '[Precoding]'
-flags: [python, throttle]
+category: '[Precoding]/Burst Modem'
+flags: [python, cpp, throttle]
 
 parameters:
 - id: modulation
@@ -27,11 +27,11 @@ parameters:
   default: thp-fde
   options: [thp-fde, thp-fde-uw, thp-pre-fde, scfdma, dp-qpsk, thp]
   hide: part
-- {id: settings, label: Scheme settings, dtype: raw, default: '{}', hide: part}
-- {id: block, label: Block, dtype: int, default: '256'}
-- {id: guard, label: Guard, dtype: int, default: '32'}
-- {id: carry_taps, label: Carry taps, dtype: bool, default: 'True', hide: part}
-- {id: report_lifetime, label: Report lifetime, dtype: int, default: '16', hide: part}
+- {id: settings, label: Scheme Settings, dtype: raw, default: '{}', hide: part}
+- {id: block, label: Block Length, dtype: int, default: '256'}
+- {id: guard, label: Guard Length, dtype: int, default: '32'}
+- {id: carry_taps, label: Carry Taps, dtype: bool, default: 'True', hide: part}
+- {id: report_lifetime, label: Report Lifetime, dtype: int, default: '16', hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.4', hide: part}
 - {id: gap, label: Gap, dtype: int, default: '64', hide: part}
 
@@ -69,15 +69,49 @@ templates:
   - set_mode(${mode})
   - set_amplitude(${amplitude})
 
+cpp_templates:
+  includes:
+  - '#include <gnuradio/precoding/burst_transmitter.h>'
+  declarations: precoding::burst_transmitter::sptr ${id};
+  make: |-
+    <% from gnuradio.precoding import _cpp %>this->${id} = precoding::burst_transmitter::make(
+        ${_cpp.argument(modulation)},
+        ${_cpp.argument(code)},
+        ${_cpp.argument(mode)},
+        ${_cpp.argument(scheme)},
+        ${_cpp.argument(settings)},
+        ${_cpp.argument(block)},
+        ${_cpp.argument(guard)},
+        ${_cpp.argument(carry_taps)},
+        ${_cpp.argument(report_lifetime)},
+        ${_cpp.argument(amplitude)},
+        ${_cpp.argument(gap)});
+  callbacks:
+  - '<% from gnuradio.precoding import _cpp %>set_modulation(${_cpp.argument(modulation)})'
+  - '<% from gnuradio.precoding import _cpp %>set_code(${_cpp.argument(code)})'
+  - '<% from gnuradio.precoding import _cpp %>set_mode(${_cpp.argument(mode)})'
+  - '<% from gnuradio.precoding import _cpp %>set_amplitude(${_cpp.argument(amplitude)})'
+  packages: [gnuradio-precoding]
+  link: ['gnuradio::gnuradio-precoding']
+
 documentation: |-
   Turns each PDU of 1 to 8192 bytes into a burst at two samples a symbol.
 
+  Comes after: a source of PDUs, and a Burst Receiver's report.
+  Goes before: a Multipath Channel at 2 samples per symbol, a USRP Sink or an Upconverter.
+
   Connect the Burst Receiver's report port to this one's to close the loop. With no usable report, bursts go unprecoded.
 
-  Block and Guard are in symbols. The guard should cover the channel and a few symbols more, and must match the receiver's.
-  Carry taps: send the report with each burst, so that a recording decodes by itself. Otherwise the burst only names it.
-  Report lifetime: the bursts after which a report is dropped, or 0 for never.
+  Modulation: the constellation, of unit mean energy.
+  Code: the error-correcting code and its rate.
+  Mode: whether to precode, or to leave all to the equaliser.
+  Scheme: which paper's precoder and receiver to use.
+  Scheme Settings: a dictionary, such as {'taps': '16'}.
+  Block Length: symbols in each block, which is the size of the equaliser's transform.
+  Guard Length: in symbols. It should cover the channel and a few symbols more, and must match the receiver's.
+  Carry Taps: send the report with each burst, so that a recording decodes by itself. Otherwise the burst only names it.
+  Report Lifetime: the bursts after which a report is dropped, or 0 for never.
   Amplitude: the RMS of the samples. Peaks are clipped at 0.95 in I and Q.
-  Gap: the symbols of silence that end each burst. Nothing is sent between bursts.
+  Gap: symbols of silence that end each burst.
 
 file_format: 1

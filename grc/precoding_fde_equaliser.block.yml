@@ -1,19 +1,19 @@
 id: precoding_fde_equaliser
 label: FDE Equaliser
-category: '[Precoding]'
-flags: [python]
+category: '[Precoding]/THP and FDE'
+flags: [python, cpp]
 
 parameters:
 - id: block
-  label: Block (symbols)
+  label: Block Length
   dtype: int
   default: '256'
 - id: guard
-  label: Guard (symbols)
+  label: Guard Length
   dtype: int
   default: '32'
 - id: guard_type
-  label: Guard type
+  label: Guard Type
   dtype: string
   default: known-word
   options: [known-word, cyclic-prefix]
@@ -25,22 +25,22 @@ parameters:
   options: [mmse, zf, egc, mrc]
   option_labels: [MMSE, ZF, EGC, MRC]
 - id: channel_taps
-  label: Channel taps
+  label: Channel Taps
   dtype: complex_vector
   default: '[1]'
   hide: part
 - id: noise_variance
-  label: Noise variance
+  label: Noise Variance
   dtype: real
   default: '0'
   hide: part
 - id: feedback_taps
-  label: Feedback taps
+  label: Feedback Taps
   dtype: complex_vector
   default: '[1]'
   hide: part
 - id: samples_per_symbol
-  label: Samples a symbol
+  label: Samples per Symbol
   dtype: int
   default: '1'
   hide: part
@@ -87,11 +87,45 @@ templates:
   - set_noise_variance(${noise_variance})
   - set_feedback_taps(${feedback_taps})
 
+cpp_templates:
+  includes:
+  - '#include <gnuradio/precoding/fde_equaliser.h>'
+  declarations: precoding::fde_equaliser::sptr ${id};
+  make: |-
+    <% from gnuradio.precoding import _cpp %>this->${id} = precoding::fde_equaliser::make(
+        ${_cpp.argument(block)},
+        ${_cpp.argument(guard)},
+        ${_cpp.argument(guard_type)},
+        ${_cpp.argument(weight)},
+        ${_cpp.argument(channel_taps)},
+        ${_cpp.argument(noise_variance)},
+        ${_cpp.argument(feedback_taps)},
+        ${_cpp.argument(samples_per_symbol)});
+  callbacks:
+  - '<% from gnuradio.precoding import _cpp %>set_weight(${_cpp.argument(weight)})'
+  - '<% from gnuradio.precoding import _cpp %>set_channel_taps(${_cpp.argument(channel_taps)})'
+  - '<% from gnuradio.precoding import _cpp %>set_noise_variance(${_cpp.argument(noise_variance)})'
+  - '<% from gnuradio.precoding import _cpp %>set_feedback_taps(${_cpp.argument(feedback_taps)})'
+  packages: [gnuradio-precoding]
+  link: ['gnuradio::gnuradio-precoding']
+
 documentation: |-
   Equalises guarded blocks in the frequency domain, and gives their data symbols. With feedback taps it is the feedforward filter that matches a THP Precoder.
+
+  Comes after: a Channel Estimator.
+  Goes before: a Modulo Receiver, or Decision Feedback.
 
   Tags named channel_taps, noise_variance and feedback_taps replace those parameters from the block that holds them. The report port takes the same keys in a dict or pair, or a report with the channel's taps.
 
   After each change, a noise_variance tag tells the Modulo Receiver the variance of the output's error.
+
+  Block Length: symbols in each block, which is the size of the equaliser's transform.
+  Guard Length: symbols in each guard. It must cover the channel's echoes.
+  Guard Type: a unique word (a known sequence) at the end of each block, or a cyclic prefix before it.
+  Weight: minimum mean square error, zero forcing, equal gain or maximal ratio.
+  Channel Taps: the impulse response to use until a tag or a report gives another.
+  Noise Variance: that of a received sample, for symbols of unit energy.
+  Feedback Taps: the precoder's filter, until a tag gives another.
+  Samples per Symbol: of the input.
 
 file_format: 1

@@ -1,7 +1,7 @@
 id: precoding_multipath_channel
 label: Multipath Channel
-category: '[Precoding]'
-flags: [python]
+category: '[Precoding]/Channel Models'
+flags: [python, cpp]
 
 parameters:
 - id: channel
@@ -9,7 +9,7 @@ parameters:
   dtype: raw
   default: "'uniform:16'"
 - id: samples_per_symbol
-  label: Samples a symbol
+  label: Samples per Symbol
   dtype: int
   default: '1'
 - id: esn0
@@ -17,7 +17,7 @@ parameters:
   dtype: real
   default: '20'
 - id: symbol_energy
-  label: Symbol energy
+  label: Symbol Energy
   dtype: real
   default: '1'
   hide: part
@@ -26,12 +26,12 @@ parameters:
   dtype: int
   default: '0'
 - id: doppler
-  label: Doppler / symbol rate
+  label: Normalized Doppler
   dtype: real
   default: '0'
   hide: ${ 'none' if doppler else 'part' }
 - id: frequency_offset
-  label: Frequency offset / symbol rate
+  label: Frequency Offset
   dtype: real
   default: '0'
   hide: ${ 'none' if frequency_offset else 'part' }
@@ -46,12 +46,12 @@ parameters:
   default: '0'
   hide: ${ 'none' if delay else 'part' }
 - id: symbol_rate
-  label: Symbol rate (places paths)
+  label: Symbol Rate (Hz)
   dtype: real
   default: 2e6
   hide: part
 - id: tap_spacing
-  label: Tap spacing (samples, 0 = a symbol)
+  label: Tap Spacing
   dtype: int
   default: '0'
   hide: part
@@ -91,97 +91,97 @@ parameters:
   category: Bursts
   hide: part
 - id: channel_index
-  label: Channel index
+  label: Channel Index
   dtype: int
   default: '0'
   category: Bursts
   hide: part
 - id: bursts_per_channel
-  label: Bursts a channel (0 = hold)
+  label: Bursts per Channel
   dtype: int
   default: '0'
   category: Bursts
   hide: part
 - id: random_phase
-  label: New phase each burst
+  label: Random Phase
   dtype: bool
   default: 'False'
   category: Bursts
   hide: part
 - id: random_timing
-  label: New timing each burst
+  label: Random Timing
   dtype: bool
   default: 'False'
   category: Bursts
   hide: part
 - id: noise_seed
-  label: Noise seed
+  label: Noise Seed
   dtype: int
   default: '0'
   category: Bursts
   hide: part
 - id: saturation
-  label: Amplifier saturation
+  label: Amplifier Saturation
   dtype: real
   default: float('inf')
   category: Radio
   hide: part
 - id: smoothness
-  label: Amplifier smoothness
+  label: Amplifier Smoothness
   dtype: real
   default: '2'
   category: Radio
   hide: part
 - id: clock_drift_ppm
-  label: Clock drift (ppm)
+  label: Clock Drift (ppm)
   dtype: real
   default: '0'
   category: Radio
   hide: part
 - id: phase_noise
-  label: Line width / symbol rate
+  label: Phase Noise
   dtype: real
   default: '0'
   category: Radio
   hide: part
 - id: gain_db
-  label: Receiver gain (dB)
+  label: Receiver Gain (dB)
   dtype: real
   default: '0'
   category: Radio
   hide: part
 - id: iq_gain_db
-  label: IQ gain imbalance (dB)
+  label: IQ Gain Imbalance (dB)
   dtype: real
   default: '0'
   category: Radio
   hide: part
 - id: iq_phase_degrees
-  label: IQ phase imbalance (degrees)
+  label: IQ Phase Imbalance (degrees)
   dtype: real
   default: '0'
   category: Radio
   hide: part
 - id: dc_offset
-  label: DC offset
+  label: DC Offset
   dtype: complex
   default: '0'
   category: Radio
   hide: part
 - id: adc_bits
-  label: ADC bits (0 = none)
+  label: ADC Bits
   dtype: int
   default: '0'
   category: Radio
   hide: part
 - id: drop_rate
-  label: Drops a sample
+  label: Drop Rate
   dtype: real
   default: '0'
   category: Radio
   hide: part
 - id: drop_length
-  label: Drop length (samples)
+  label: Drop Length
   dtype: int
   default: '1000'
   category: Radio
@@ -295,8 +295,85 @@ templates:
   - set_pulse_db(${pulse_db})
   - set_pulse_length(${pulse_length})
 
+cpp_templates:
+  includes:
+  - '#include <gnuradio/precoding/multipath_channel.h>'
+  declarations: precoding::multipath_channel::sptr ${id};
+  make: |-
+    <% from gnuradio.precoding import _cpp %>this->${id} = precoding::multipath_channel::make(
+        ${_cpp.channel_taps(channel, symbol_rate)},
+        [&] {
+            precoding::channel_settings s;
+            s.samples_per_symbol = ${_cpp.argument(samples_per_symbol)};
+            s.esn0 = ${_cpp.argument(esn0)};
+            s.symbol_energy = ${_cpp.argument(symbol_energy)};
+            s.seed = ${_cpp.argument(seed)};
+            s.doppler = ${_cpp.argument(doppler)};
+            s.frequency_offset = ${_cpp.argument(frequency_offset)};
+            s.phase = ${_cpp.argument(phase)};
+            s.delay = ${_cpp.argument(delay)};
+            s.tap_spacing = ${_cpp.argument(tap_spacing)};
+            s.true_delays = ${_cpp.argument(true_delays)};
+            s.interferers = {${_cpp.literal(interferers())}};
+            s.pulse_duty = ${_cpp.argument(pulse_duty)};
+            s.pulse_db = ${_cpp.argument(pulse_db)};
+            s.pulse_length = ${_cpp.argument(pulse_length)};
+            s.wall_clock_rate = ${_cpp.argument(wall_clock)} ? ${_cpp.argument(symbol_rate)} : 0;
+            s.channel_index = ${_cpp.argument(channel_index)};
+            s.bursts_per_channel = ${_cpp.argument(bursts_per_channel)};
+            s.random_phase = ${_cpp.argument(random_phase)};
+            s.random_timing = ${_cpp.argument(random_timing)};
+            s.noise_seed = ${_cpp.argument(noise_seed)};
+            s.saturation = ${_cpp.argument(saturation)};
+            s.smoothness = ${_cpp.argument(smoothness)};
+            s.clock_drift_ppm = ${_cpp.argument(clock_drift_ppm)};
+            s.phase_noise = ${_cpp.argument(phase_noise)};
+            s.gain_db = ${_cpp.argument(gain_db)};
+            s.iq_gain_db = ${_cpp.argument(iq_gain_db)};
+            s.iq_phase_degrees = ${_cpp.argument(iq_phase_degrees)};
+            s.dc_offset = ${_cpp.argument(dc_offset)};
+            s.adc_bits = ${_cpp.argument(adc_bits)};
+            s.drop_rate = ${_cpp.argument(drop_rate)};
+            s.drop_length = ${_cpp.argument(drop_length)};
+            return s;
+        }());
+  callbacks:
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.esn0 = ${_cpp.argument(esn0)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.symbol_energy = ${_cpp.argument(symbol_energy)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.seed = ${_cpp.argument(seed)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.doppler = ${_cpp.argument(doppler)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.frequency_offset = ${_cpp.argument(frequency_offset)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.phase = ${_cpp.argument(phase)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.delay = ${_cpp.argument(delay)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.interferers = {${_cpp.literal(interferers())}}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.pulse_duty = ${_cpp.argument(pulse_duty)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.pulse_db = ${_cpp.argument(pulse_db)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.pulse_length = ${_cpp.argument(pulse_length)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.wall_clock_rate = ${_cpp.argument(wall_clock)} ? ${_cpp.argument(symbol_rate)} : 0; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.channel_index = ${_cpp.argument(channel_index)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.bursts_per_channel = ${_cpp.argument(bursts_per_channel)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.random_phase = ${_cpp.argument(random_phase)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.random_timing = ${_cpp.argument(random_timing)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.noise_seed = ${_cpp.argument(noise_seed)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.saturation = ${_cpp.argument(saturation)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.smoothness = ${_cpp.argument(smoothness)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.clock_drift_ppm = ${_cpp.argument(clock_drift_ppm)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.phase_noise = ${_cpp.argument(phase_noise)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.gain_db = ${_cpp.argument(gain_db)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.iq_gain_db = ${_cpp.argument(iq_gain_db)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.iq_phase_degrees = ${_cpp.argument(iq_phase_degrees)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.dc_offset = ${_cpp.argument(dc_offset)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.adc_bits = ${_cpp.argument(adc_bits)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.drop_rate = ${_cpp.argument(drop_rate)}; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.drop_length = ${_cpp.argument(drop_length)}; })'
+  packages: [gnuradio-precoding]
+  link: ['gnuradio::gnuradio-precoding']
+
 documentation: |-
   A seeded multipath channel with calibrated noise and the faults of real radios.
+
+  Comes after: any transmitter.
+  Goes before: its receiver.
 
   Channel is a list of taps, or in quotes a file (of taps, of paths or of a frequency sweep) or a model: 'awgn', 'uniform:L', 'exp:L:T', 'tu6', 'epa', 'eva', 'etu', 'tdl-a:NS' (to e; NS is the delay spread in ns), 'rician2:K' or 'proakis-a' (b, c). Models and files have unit mean energy. Taps are one symbol apart. Channel index picks a model's draw or a file's row. For a file that needs options, import channels from gnuradio.precoding and give, say, channels.load('hall.s2p', 10e6, carrier=2.437e9).
 
@@ -309,5 +386,39 @@ documentation: |-
   Tags stay on their samples. tx_sob starts a burst, symbol_energy and channel_index change those settings, and burst_time (symbols) sets the clock of the fading.
 
   A fractional delay, new timing or clock drift adds 8 samples of latency, and wants 2 or more samples a symbol.
+
+  Channel: taps, a file or a model, as above.
+  Samples per Symbol: of the input.
+  Es/N0 (dB): symbol energy over noise density.
+  Symbol Energy: of the input, which sets the noise for that Es/N0.
+  Seed: picks the taps, their fading and the noise.
+  Normalized Doppler: the largest shift over the symbol rate.
+  Frequency Offset: of the carrier, over the symbol rate.
+  Phase (rad): of the carrier.
+  Delay (symbols): may be fractional.
+  Symbol Rate (Hz): places the paths of a model that is given in nanoseconds.
+  Tap Spacing: samples from one tap to the next, or 0 for a symbol.
+  Paths at True Delays: see above.
+  Interferers: see above.
+  Pulse Duty Cycle: the share of the time that has impulsive noise.
+  Pulse Level (dB): over the signal.
+  Pulse Length (symbols): of each pulse.
+  Fade on the Wall Clock: see above.
+  Channel Index: a model's draw, or a file's row.
+  Bursts per Channel: go on to the next index after so many, or 0 for never.
+  Random Phase: draw a new one for each burst.
+  Random Timing: draw a further delay, of up to a symbol, for each burst.
+  Noise Seed: changes all that is random but the taps and their fading.
+  Amplifier Saturation: the amplitude at which it saturates, in Rapp's model.
+  Amplifier Smoothness: Rapp's p.
+  Clock Drift (ppm): how much faster the receiver's sample clock runs.
+  Phase Noise: the carrier's 3 dB line width, over the symbol rate.
+  Receiver Gain (dB): on signal and noise alike.
+  IQ Gain Imbalance (dB): of I over Q.
+  IQ Phase Imbalance (degrees): how far I and Q are from a right angle.
+  DC Offset: added before the converter.
+  ADC Bits: over a full scale of 1, or 0 for no quantising.
+  Drop Rate: the chance, at each sample, that a run of samples is lost.
+  Drop Length: samples in such a run.
 
 file_format: 1

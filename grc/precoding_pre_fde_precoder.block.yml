@@ -1,7 +1,7 @@
 id: precoding_pre_fde_precoder
 label: THP/Pre-FDE Precoder
-category: '[Precoding]'
-flags: [python]
+category: '[Precoding]/Joint THP and FDE'
+flags: [python, cpp]
 
 parameters:
 - id: modulation
@@ -10,6 +10,12 @@ parameters:
   default: 16qam
   options: [qpsk, 16qam, 64qam, 256qam, 1024qam]
   option_labels: [QPSK, 16QAM, 64QAM, 256QAM, 1024QAM]
+  hide: ${ 'none' if constellation is None else 'part' }
+- id: constellation
+  label: Constellation Object
+  dtype: raw
+  default: None
+  hide: ${ 'part' if constellation is None else 'none' }
 - id: design
   label: Design
   dtype: string
@@ -17,19 +23,19 @@ parameters:
   options: [optimal, mmse, zf, linear]
   option_labels: [Optimal, MMSE, ZF, Linear (no THP)]
 - id: block
-  label: Block (symbols)
+  label: Block Length
   dtype: int
   default: '128'
 - id: guard
-  label: Guard (symbols)
+  label: Guard Length
   dtype: int
   default: '16'
 - id: channel_taps
-  label: Channel taps
+  label: Channel Taps
   dtype: complex_vector
   default: '[1]'
 - id: noise_variance
-  label: Noise variance
+  label: Noise Variance
   dtype: real
   default: '0'
 
@@ -45,6 +51,7 @@ outputs:
   dtype: complex
 
 asserts:
+- ${ constellation is None or len(constellation.points()) in (4, 16, 64, 256, 1024) }
 - ${ 2 <= block <= 4096 }
 - ${ 0 <= guard < block }
 - ${ design in ('optimal', 'mmse', 'zf', 'linear') }
@@ -57,7 +64,7 @@ templates:
   imports: from gnuradio import precoding
   make: |-
     precoding.pre_fde_precoder(
-        modulation=${modulation},
+        modulation=${modulation if constellation == 'None' else constellation},
         design=${design},
         block=${block},
         guard=${guard},
@@ -68,11 +75,42 @@ templates:
   - set_channel_taps(${channel_taps})
   - set_noise_variance(${noise_variance})
 
+cpp_templates:
+  includes:
+  - '#include <gnuradio/precoding/pre_fde_precoder.h>'
+  - '#include <gnuradio/precoding/modulation.h>'
+  declarations: precoding::pre_fde_precoder::sptr ${id};
+  make: |-
+    <% from gnuradio.precoding import _cpp %>this->${id} = precoding::pre_fde_precoder::make(
+        ${_cpp.modulation(modulation, constellation)},
+        ${_cpp.argument(design)},
+        ${_cpp.argument(block)},
+        ${_cpp.argument(guard)},
+        ${_cpp.argument(channel_taps)},
+        ${_cpp.argument(noise_variance)});
+  callbacks:
+  - '<% from gnuradio.precoding import _cpp %>set_design(${_cpp.argument(design)})'
+  - '<% from gnuradio.precoding import _cpp %>set_channel_taps(${_cpp.argument(channel_taps)})'
+  - '<% from gnuradio.precoding import _cpp %>set_noise_variance(${_cpp.argument(noise_variance)})'
+  packages: [gnuradio-precoding]
+  link: ['gnuradio::gnuradio-precoding']
+
 documentation: |-
   The transmitter of joint THP/pre-FDE (Takeda and Adachi), which does all the equalising and adds a cyclic prefix. The linear design is MMSE pre-FDE alone: turn the receiver's modulo off for it.
+
+  Comes after: a Symbol Mapper.
+  Goes before: a channel, and then a Pre-FDE Receiver.
 
   Channel taps are one a symbol. The noise variance is that of a received sample, for a constellation of unit energy. Tags named channel_taps and noise_variance replace them from the block that holds the tag. The report port takes the same keys in a dict or pair, or a report with the channel's taps.
 
   After each change, a receiver_gain tag says what the Pre-FDE Receiver must divide by.
+
+  Modulation: the constellation, of unit mean energy.
+  Constellation Object: a GNU Radio constellation that is a square grid, in the place of Modulation. The block then works in its scale and with its labels.
+  Design: how the work is shared between THP and the pre-equaliser.
+  Block Length: symbols in each block, which is the size of the equaliser's transform.
+  Guard Length: symbols in each guard. It must cover the channel's echoes.
+  Channel Taps: the impulse response to use until a tag or a report gives another.
+  Noise Variance: that of a received sample, for symbols of unit energy.
 
 file_format: 1

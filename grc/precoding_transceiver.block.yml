@@ -1,18 +1,18 @@
 id: precoding_transceiver
 label: Transceiver
-category: '[Precoding]'
+category: '[Precoding]/Burst Modem'
 flags: [python, throttle]
 
 parameters:
 - {id: address, label: Address, dtype: int, default: '1'}
-- {id: peer, label: Peer, dtype: int, default: '2'}
+- {id: peer, label: Peer Address, dtype: int, default: '2'}
 - id: duplex
   label: Duplex
   dtype: string
   default: full
   options: [full, half]
   option_labels: [Full, Half]
-- {id: symbol_rate, label: Symbol rate, dtype: real, default: '2e6'}
+- {id: symbol_rate, label: Symbol Rate (Hz), dtype: real, default: '2e6'}
 - id: mode
   label: Mode
   dtype: string
@@ -36,14 +36,14 @@ parameters:
   default: thp-fde
   options: [thp-fde, thp-fde-uw, thp-pre-fde, scfdma, dp-qpsk, thp]
   hide: part
-- {id: settings, label: Scheme settings, dtype: raw, default: '{}', hide: part}
-- {id: block, label: Block, dtype: int, default: '0', hide: part}
-- {id: guard, label: Guard, dtype: int, default: '32', hide: part}
+- {id: settings, label: Scheme Settings, dtype: raw, default: '{}', hide: part}
+- {id: block, label: Block Length, dtype: int, default: '0', hide: part}
+- {id: guard, label: Guard Length, dtype: int, default: '32', hide: part}
 - {id: arq, label: ARQ, dtype: bool, default: 'True', hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.4', hide: part}
 - {id: gap, label: Gap, dtype: int, default: '64', hide: part}
-- {id: packet_bytes, label: Packet bytes, dtype: int, default: '0', hide: part}
-- {id: byte_output, label: Byte output, dtype: bool, default: 'False', hide: part}
+- {id: packet_bytes, label: Packet Bytes, dtype: int, default: '0', hide: part}
+- {id: byte_output, label: Byte Output, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {domain: stream, label: rx, dtype: complex}
@@ -89,6 +89,9 @@ templates:
 documentation: |-
   One end of an adaptive, lossless link. Two of them, with Address and Peer swapped, make a link.
 
+  Comes after: a radio's source or a channel, and a source of PDUs or bytes.
+  Goes before: a radio's sink or a channel, and a sink of PDUs or bytes.
+
   rx takes what the radio receives and tx gives bursts for it to send, both at two samples a symbol. Nothing comes out between bursts, and they are paced at the Symbol rate, so no throttle is needed.
 
   PDUs that reach packets come out of the peer's packets port, in order. When the queue is full they are dropped and counted.
@@ -99,5 +102,22 @@ documentation: |-
   Mode, Modulation and Code adapt while they are Auto, and Block while it is 0. Guard is in symbols, should cover the channel, and must be the same at both ends.
 
   The link has no encryption and no authentication.
+
+  Address: this end's, from 0 to 255.
+  Peer Address: the other end's.
+  Duplex: half takes turns, and full sends and listens at once.
+  Symbol Rate (Hz): the radio's.
+  Mode: whether to precode, or to leave all to the equaliser.
+  Modulation: the constellation, of unit mean energy.
+  Code: the error-correcting code and its rate.
+  Scheme: which paper's precoder and receiver to use.
+  Scheme Settings: a dictionary, such as {'taps': '16'}.
+  Block Length: in symbols, or 0 to adapt.
+  Guard Length: symbols in each guard. It must cover the channel's echoes.
+  ARQ: repeat what is lost. Without it a packet is sent once.
+  Amplitude: the RMS of the samples. Peaks are clipped at 0.95 in I and Q.
+  Gap: symbols of silence that end each burst.
+  Packet Bytes: the size into which a stream of bytes is cut, or 0 for no such input.
+  Byte Output: give what arrives as a stream of bytes, on a second output.
 
 file_format: 1

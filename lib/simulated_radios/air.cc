@@ -108,7 +108,7 @@ void emitter::cancel(const tuning& tuned)
     }
 }
 
-listener::listener(const arguments& given, converter adc, unsigned deaf_to)
+listener::listener(const arguments& given, const converter& adc, unsigned deaf_to)
     : d_given(given),
       d_adc(adc),
       d_deaf_to(deaf_to),

@@ -60,7 +60,7 @@ class listener
 {
 public:
     /// It does not hear the emitter named `deaf_to`.
-    listener(const arguments& given, converter adc, unsigned deaf_to = 0);
+    listener(const arguments& given, const converter& adc, unsigned deaf_to = 0);
 
     /// Write what the converter gave from `start` on. The last sample must be `lag` in the past.
     void listen(std::span<sample> samples, tick start, const tuning& tuned);

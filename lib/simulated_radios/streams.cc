@@ -91,7 +91,7 @@ transmit_stream::result transmit_stream::write(std::span<const sample> samples,
     return { samples.size(), what };
 }
 
-receive_stream::receive_stream(const arguments& given, converter adc)
+receive_stream::receive_stream(const arguments& given, const converter& adc)
     : d_given(given), d_listener(given, adc)
 {
 }

@@ -51,7 +51,7 @@ public:
         long double time = 0; ///< of the first sample, on the steady clock
     };
 
-    receive_stream(const arguments& given, converter adc);
+    receive_stream(const arguments& given, const converter& adc);
 
     void tune(const tuning& tuned);
 

@@ -6,5 +6,6 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 EXAMPLES = sorted(ROOT.glob("examples/*.grc"))
 RADIO_EXAMPLES = [path for path in EXAMPLES if path.stem.endswith("_transceiver")]
-SIMULATED_EXAMPLES = [path for path in EXAMPLES if path not in RADIO_EXAMPLES]
+CPP_EXAMPLE = ROOT / "examples/cpp_file_copy.grc"
+SIMULATED_EXAMPLES = [path for path in EXAMPLES if path not in [*RADIO_EXAMPLES, CPP_EXAMPLE]]
 ENTRIES = sorted(path.name.removesuffix(".block.yml") for path in ROOT.glob("grc/*.block.yml"))

@@ -75,9 +75,12 @@ def test_every_public_block_has_an_entry():
 
 
 def test_entry_is_listed_and_documented(entry):
-    assert entry.category == ["Precoding"]
+    assert (entry.category[0], len(entry.category)) == ("Precoding", 2)
     assert entry.label and entry.label != entry.key
-    assert len(entry.documentation[""].split()) >= 15
+    lines = entry.documentation[""].splitlines()
+    headings = ["Comes after", "Goes before", *(one.name for one in parameters(entry).values())]
+    explained = {line.partition(": ")[0] for line in lines[1:]}
+    assert [heading for heading in headings if heading not in explained] == []
 
 
 def test_parameters_have_the_constructors_names(entry):
@@ -85,7 +88,8 @@ def test_parameters_have_the_constructors_names(entry):
     name = entry.key.removeprefix("precoding_")
     assert ast.unparse(call.func) == f"precoding.{name}"
     assert not call.args
-    assert {keyword.arg for keyword in call.keywords} == set(parameters(entry))
+    given = {keyword.arg for keyword in call.keywords}
+    assert given == set(parameters(entry)) - {"constellation"}
     for key, used in re.findall(r"(\w+)='?\$\{\s*(\w+)", entry.templates["make"]):
         assert key == used
     assert constructor_keywords(getattr(precoding, name)) <= set(parameters(entry))
@@ -109,6 +113,28 @@ def test_defaults_build_a_block_with_the_ports_that_are_drawn(entry):
         if port.domain == "message":
             name = pmt.intern(port.key)
             assert block.has_msg_port(name) or block.message_port_is_hier(name)
+
+
+@pytest.mark.parametrize(
+    "entry", ["precoding_thp_precoder", "precoding_symbol_mapper"], indirect=True
+)
+def test_a_constellation_object_takes_the_place_of_the_modulation(entry):
+    graph = entry.parent_flowgraph
+    points = graph.new_block("variable_constellation")
+    points.params["id"].set_value("points")
+    points.params["type"].set_value("16qam")
+    entry.params["constellation"].set_value("points")
+    graph.rewrite()
+    assert not complaints(entry)
+    assert "modulation=points" in entry.templates.render("make")
+    assert "modulation_of({gr_complex(0.316" in entry.cpp_templates.render("make")
+
+
+def test_the_single_blocks_agree_as_they_are_dropped_on_the_canvas(platform):
+    graph = platform.make_flow_graph()
+    names = "thp_precoder", "block_framer", "channel_estimator", "fde_equaliser"
+    dropped = [graph.new_block(f"precoding_{name}").params for name in names]
+    assert {(one["block"].value, one["guard"].value) for one in dropped} == {("256", "32")}
 
 
 def test_every_option_offered_builds(entry):

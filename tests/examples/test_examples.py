@@ -21,7 +21,7 @@ def test_grcc_compiles_every_example_without_a_warning(grcc):
     # Later releases deprecate Throttle, for a block that 3.10.5 does not have.
     warnings = [line for line in printed.splitlines() if "Warning" in line]
     assert [line for line in warnings if "'throttle' is deprecated" not in line] == []
-    assert all((folder / f"{path.stem}.py").exists() for path in EXAMPLES)
+    assert all(any(folder.glob(f"{path.stem}*")) for path in EXAMPLES)
 
 
 def test_the_manual_lists_every_example():

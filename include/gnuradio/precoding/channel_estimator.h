@@ -20,12 +20,15 @@ public:
     ///
     /// \param taps the feedback taps to report after the leading 1, or `guard` if that is fewer
     /// \param report_channel whether reports also carry the channel's taps
+    /// \param align whether to move the blocks, by up to a quarter of one earlier or three quarters
+    /// later, when the channel does not lie within the guard
     static sptr make(int block = 256,
                      int guard = 32,
                      const std::string& guard_type = "known-word",
                      int training_period = 16,
                      int taps = 32,
-                     bool report_channel = false);
+                     bool report_channel = false,
+                     bool align = true);
 };
 
 } // namespace gr::precoding

@@ -115,4 +115,10 @@ void unit_block::tag_first(const pmt::pmt_t& key, const pmt::pmt_t& value, std::
     add_item_tag(0, d_written + later, key, value, alias_pmt());
 }
 
+void unit_block::forward(gr::tag_t tag, std::size_t later)
+{
+    tag.offset = d_written + later;
+    add_item_tag(0, tag);
+}
+
 } // namespace gr::precoding

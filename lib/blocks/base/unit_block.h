@@ -46,6 +46,9 @@ protected:
     /// From process(), tag the first sample that it writes, or one `later`.
     void tag_first(const pmt::pmt_t& key, const pmt::pmt_t& value, std::size_t later = 0);
 
+    /// The same for a tag of the input, which process() has taken out of its unit.
+    void forward(gr::tag_t tag, std::size_t later);
+
     const pmt::pmt_t d_frame_start = pmt::mp("frame_start");
 
 private:

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/unit_block.h"
 #include "kernels/estimate/training.h"
@@ -16,6 +17,7 @@ public:
           unit_block(shape.data(), shape.training() + shape.sent(), false),
           d_shape(shape),
           d_period(kernels::in_range("training_period", training_period, 0, 1e9)),
+          d_agreement(agreement(shape).with("training_period", training_period)),
           d_training(kernels::training_block(shape.block))
     {
         if (d_period == 0) {
@@ -30,6 +32,11 @@ private:
 
     placement process(const unit& in, kernels::samples_out out) override
     {
+        d_agreement.check(in.tags, *d_logger);
+        std::erase_if(in.tags,
+                      [&](const gr::tag_t& tag) { return tag.key == d_agreement.subject(); });
+        d_agreement.state_once(*this, in.tags);
+
         std::size_t count = 0;
         const auto send = [&](kernels::samples_in symbols) {
             std::ranges::copy(symbols, out.subspan(count).begin());
@@ -56,6 +63,7 @@ private:
 
     block_shape d_shape;
     std::uint64_t d_period;
+    agreement d_agreement;
     std::vector<kernels::sample> d_training;
     std::uint64_t d_blocks = 0;
 };

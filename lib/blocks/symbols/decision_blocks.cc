@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/channel_knowledge.h"
 #include "blocks/base/ports.h"
+#include "kernels/dsp/mixer.h"
 #include "kernels/equalise/dfe.h"
 #include "kernels/estimate/training.h"
 
@@ -26,6 +28,7 @@ public:
         const auto symbols = items(in[0], count);
         this->get_tags_in_window(d_tags, 0, 0, count);
         std::ranges::stable_sort(d_tags, {}, &gr::tag_t::offset);
+        d_agreement.check(d_tags, *this->d_logger);
         auto tag = d_tags.begin();
         for (std::size_t done = 0; done < symbols.size();) {
             const std::uint64_t offset = this->nitems_read(0) + done;
@@ -42,17 +45,22 @@ public:
                     restart();
                 }
             }
-            d_kernel.equalise(symbols.subspan(done, run), items(out[0], count).subspan(done));
+            equalise(symbols.subspan(done, run), items(out[0], count).subspan(done, run));
             done += run;
         }
         return count;
     }
 
 protected:
-    deciding_block(Kernel kernel, std::size_t period, knowledge_port::checker check)
+    deciding_block(const alphabet& points,
+                   Kernel kernel,
+                   std::size_t period,
+                   knowledge_port::checker check)
         : d_kernel(std::move(kernel)),
           d_port(*this, this->d_logger, std::move(check), feedback_in_report),
-          d_period(period)
+          d_period(period),
+          d_scale(points.scale()),
+          d_agreement(points)
     {
     }
 
@@ -63,7 +71,22 @@ protected:
     knowledge_port d_port;
 
 private:
+    void equalise(kernels::samples_in symbols, kernels::samples_out out)
+    {
+        if (d_scale == 1) {
+            d_kernel.equalise(symbols, out);
+            return;
+        }
+        d_unscaled.resize(symbols.size());
+        kernels::scale(symbols, 1 / d_scale, d_unscaled);
+        d_kernel.equalise(d_unscaled, out);
+        kernels::scale(out, d_scale, out);
+    }
+
     std::size_t d_period;
+    float d_scale;
+    agreement d_agreement;
+    std::vector<gr_complex> d_unscaled;
     std::vector<gr::tag_t> d_tags;
 };
 
@@ -71,12 +94,13 @@ class decision_feedback_impl final
     : public deciding_block<decision_feedback, kernels::decision_feedback>
 {
 public:
-    decision_feedback_impl(kernels::modulation kind,
+    decision_feedback_impl(const alphabet& points,
                            std::optional<block_shape> shape,
                            const std::vector<gr_complex>& feedback_taps,
                            const std::vector<gr_complex>& known_word)
         : gr::sync_block("decision_feedback", one_stream(), one_stream()),
-          deciding_block(kernels::decision_feedback(kind),
+          deciding_block(points,
+                         kernels::decision_feedback(points.kind()),
                          shape ? shape->data() : 0,
                          [shape](const channel_knowledge& given) {
                              if (shape && given.feedback_taps) {
@@ -92,6 +116,7 @@ public:
         } else if (shape) {
             d_word = kernels::standard_word(shape->block, shape->guard);
         }
+        kernels::scale(d_word, 1 / points.scale(), d_word);
         set_feedback_taps(feedback_taps);
     }
 
@@ -118,9 +143,10 @@ void check_predictor(const channel_knowledge& given)
 class noise_predictor_impl final : public deciding_block<noise_predictor, kernels::noise_predictor>
 {
 public:
-    noise_predictor_impl(kernels::modulation kind, channel_knowledge knowledge, int block)
+    noise_predictor_impl(const alphabet& points, channel_knowledge knowledge, int block)
         : gr::sync_block("noise_predictor", one_stream(), one_stream()),
-          deciding_block({ kind, kernels::max_feedback_taps }, block, check_predictor)
+          deciding_block(
+              points, { points.kind(), kernels::max_feedback_taps }, block, check_predictor)
     {
         d_port.offer(std::move(knowledge));
     }
@@ -155,7 +181,7 @@ decision_feedback::sptr decision_feedback::make(const std::string& modulation,
         kernels::in_range("guard of an endless stream", guard, 0, 0);
     }
     return gnuradio::make_block_sptr<decision_feedback_impl>(
-        kernels::parse_modulation(modulation),
+        alphabet(modulation),
         block == 0 ? std::nullopt : std::optional(block_shape(block, guard)),
         feedback_taps,
         known_word);
@@ -167,7 +193,7 @@ noise_predictor::sptr noise_predictor::make(const std::string& modulation,
                                             int block)
 {
     return gnuradio::make_block_sptr<noise_predictor_impl>(
-        kernels::parse_modulation(modulation),
+        alphabet(modulation),
         channel_knowledge{ .feedback_taps = feedback_taps, .bias = bias },
         kernels::in_range("block", block, 0, 65536));
 }

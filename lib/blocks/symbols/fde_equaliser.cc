@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/channel_knowledge.h"
 #include "blocks/base/unit_block.h"
@@ -21,6 +22,7 @@ public:
         : gr::block("fde_equaliser", one_stream(), one_stream()),
           unit_block(shape.sent() * rate, shape.block, true),
           d_shape(shape),
+          d_agreement(shape),
           d_rate(rate),
           d_equaliser(shape.block, rate),
           d_port(
@@ -75,6 +77,7 @@ private:
         if (symbols <= d_shape.guard) {
             return { 0 };
         }
+        d_agreement.check(in.tags, *d_logger);
         learn(in.tags);
         const std::size_t prefix = d_shape.prefix * d_rate;
         d_equaliser.equalise(in.samples.subspan(prefix), out);
@@ -105,6 +108,7 @@ private:
     }
 
     block_shape d_shape;
+    agreement d_agreement;
     std::size_t d_rate;
     kernels::matched_fde d_equaliser;
     knowledge_port d_port;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The blocks of Takeda's two papers.
 #include "kernels/precode/joint_thp_fde.h"
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/channel_knowledge.h"
 #include "blocks/base/unit_block.h"
@@ -18,6 +19,13 @@
 namespace gr::precoding {
 namespace {
 
+agreement joint_blocks(std::size_t sent, std::size_t guard)
+{
+    return agreement("joint_blocks_used")
+        .with("block", static_cast<std::int64_t>(sent - guard))
+        .with("guard", static_cast<std::int64_t>(guard));
+}
+
 /// A block whose kernel is designed from the channel's taps and the noise variance.
 template <class Interface>
 class designed_block : public Interface, public unit_block
@@ -30,11 +38,16 @@ public:
     void set_noise_variance(double variance) final { d_port.offer({ .noise_variance = variance }); }
 
 protected:
-    designed_block(std::size_t input,
+    designed_block(const alphabet& points,
+                   agreement shape,
+                   std::size_t input,
                    std::size_t output,
                    std::size_t guard,
                    const channel_knowledge& first)
         : unit_block(input, output, std::is_same_v<Interface, thp_fde_equaliser>),
+          d_scale(points.scale()),
+          d_modulation(points),
+          d_shape(std::move(shape)),
           d_input_size(input),
           d_port(
               *this,
@@ -64,6 +77,25 @@ protected:
         }
     }
 
+    /// For a transmitter: compare with earlier blocks and tell later ones. Return the unit's
+    /// symbols at unit mean energy, which is what it sends whatever the constellation's scale.
+    kernels::samples_in accept(const unit& in)
+    {
+        d_modulation.check(in.tags, *this->d_logger);
+        d_modulation.state_once(*this, in.tags);
+        d_shape.state_once(*this, in.tags);
+        if (d_scale == 1) {
+            return in.samples;
+        }
+        d_unscaled.resize(in.samples.size());
+        kernels::scale(in.samples, 1 / d_scale, d_unscaled);
+        return d_unscaled;
+    }
+
+    const float d_scale;
+    agreement d_modulation;
+    agreement d_shape;
+
 private:
     static void check(const channel_knowledge& given, std::size_t guard)
     {
@@ -78,17 +110,24 @@ private:
     knowledge_port d_port;
     std::atomic<bool> d_is_outdated = false;
     std::vector<gr_complex> d_taps;
+    std::vector<gr_complex> d_unscaled;
     double d_noise_variance = 0;
 };
 
 class thp_fde_precoder_impl final : public designed_block<thp_fde_precoder>
 {
 public:
-    thp_fde_precoder_impl(kernels::joint_thp_fde link,
+    thp_fde_precoder_impl(const alphabet& points,
+                          kernels::joint_thp_fde link,
                           const std::string& weight,
                           const channel_knowledge& first)
         : gr::block("thp_fde_precoder", one_stream(), one_stream()),
-          designed_block(link.symbols_per_block(), link.samples_per_block(), link.guard(), first),
+          designed_block(points,
+                         joint_blocks(link.samples_per_block(), link.guard()),
+                         link.symbols_per_block(),
+                         link.samples_per_block(),
+                         link.guard(),
+                         first),
           d_link(std::move(link)),
           d_weight(kernels::parse_joint_weight(weight))
     {
@@ -109,7 +148,7 @@ private:
     placement process(const unit& in, kernels::samples_out out) override
     {
         learn(in.tags);
-        d_link.precode(in.samples, out);
+        d_link.precode(accept(in), out);
         return { d_link.samples_per_block(), static_cast<std::ptrdiff_t>(d_link.guard()) };
     }
 
@@ -120,11 +159,17 @@ private:
 class thp_fde_equaliser_impl final : public designed_block<thp_fde_equaliser>
 {
 public:
-    thp_fde_equaliser_impl(kernels::joint_thp_fde link,
+    thp_fde_equaliser_impl(const alphabet& points,
+                           kernels::joint_thp_fde link,
                            const std::string& weight,
                            const channel_knowledge& first)
         : gr::block("thp_fde_equaliser", one_stream(), one_stream()),
-          designed_block(link.samples_per_block(), link.symbols_per_block(), link.guard(), first),
+          designed_block(points,
+                         joint_blocks(link.samples_per_block(), link.guard()),
+                         link.samples_per_block(),
+                         link.symbols_per_block(),
+                         link.guard(),
+                         first),
           d_link(std::move(link)),
           d_weight(kernels::parse_joint_weight(weight))
     {
@@ -142,8 +187,9 @@ private:
         d_link.design(d_weight, taps, noise);
         const std::span<const float> variances = d_link.error_variances();
         const double sum = std::accumulate(variances.begin(), variances.end(), 0.0);
-        tag_first(knowledge_keys::get().noise_variance,
-                  pmt::from_double(sum / static_cast<double>(variances.size())));
+        tag_first(
+            knowledge_keys::get().noise_variance,
+            pmt::from_double(d_scale * d_scale * sum / static_cast<double>(variances.size())));
     }
 
     placement process(const unit& in, kernels::samples_out out) override
@@ -158,7 +204,12 @@ private:
             return tag.key == knowledge_keys::get().noise_variance;
         });
         const std::size_t count = d_link.symbols_per_block();
+        d_modulation.check(in.tags, *d_logger);
+        d_shape.check(in.tags, *d_logger);
         d_link.equalise(in.samples, out.first(count));
+        if (d_scale != 1) {
+            kernels::scale(out.first(count), d_scale, out);
+        }
         return { std::min(count, in.received - guard), -static_cast<std::ptrdiff_t>(guard) };
     }
 
@@ -170,13 +221,18 @@ class pre_fde_precoder_impl final : public designed_block<pre_fde_precoder>
 {
 public:
     pre_fde_precoder_impl(kernels::pre_fde link,
-                          const std::string& modulation,
+                          const alphabet& points,
                           const std::string& design,
                           const channel_knowledge& first)
         : gr::block("pre_fde_precoder", one_stream(), one_stream()),
-          designed_block(link.symbols_per_block(), link.samples_per_block(), link.guard(), first),
+          designed_block(points,
+                         joint_blocks(link.samples_per_block(), link.guard()),
+                         link.symbols_per_block(),
+                         link.samples_per_block(),
+                         link.guard(),
+                         first),
           d_link(std::move(link)),
-          d_modulation(kernels::parse_modulation(modulation)),
+          d_kind(points.kind()),
           d_design(kernels::parse_pre_fde_design(design))
     {
     }
@@ -190,19 +246,19 @@ public:
 private:
     void design(kernels::samples_in taps, float noise) override
     {
-        d_link.design(d_design, d_modulation, taps, noise);
-        tag_first(d_gain_key, pmt::from_double(d_link.gain()));
+        d_link.design(d_design, d_kind, taps, noise);
+        tag_first(d_gain_key, pmt::from_double(d_link.gain() / d_scale));
     }
 
     placement process(const unit& in, kernels::samples_out out) override
     {
         learn(in.tags);
-        d_link.precode(in.samples, out);
+        d_link.precode(accept(in), out);
         return { d_link.samples_per_block(), static_cast<std::ptrdiff_t>(d_link.guard()) };
     }
 
     kernels::pre_fde d_link;
-    kernels::modulation d_modulation;
+    kernels::modulation d_kind;
     std::atomic<kernels::pre_fde_design> d_design;
     pmt::pmt_t d_gain_key = pmt::mp("receiver_gain");
 };
@@ -214,7 +270,8 @@ public:
         : gr::block("pre_fde_receiver", one_stream(), one_stream()),
           unit_block(block + guard, block, true),
           d_block(block),
-          d_guard(guard)
+          d_guard(guard),
+          d_shape(joint_blocks(block + guard, guard))
     {
         set_relative_rate(block, block + guard);
         set_gain(gain);
@@ -232,6 +289,7 @@ private:
 
     placement process(const unit& in, kernels::samples_out out) override
     {
+        d_shape.check(in.tags, *d_logger);
         for (const gr::tag_t& tag : in.tags) {
             try {
                 if (tag.key == d_gain_key) {
@@ -248,6 +306,7 @@ private:
 
     std::size_t d_block;
     std::size_t d_guard;
+    agreement d_shape;
     std::mutex d_mutex;
     gr_complex d_inverse;
     pmt::pmt_t d_gain_key = pmt::mp("receiver_gain");
@@ -264,7 +323,8 @@ thp_fde_precoder::sptr thp_fde_precoder::make(const std::string& modulation,
                                               double noise_variance)
 {
     return gnuradio::make_block_sptr<thp_fde_precoder_impl>(
-        kernels::joint_thp_fde(kernels::parse_modulation(modulation), block, guard, dummy_symbols),
+        alphabet(modulation),
+        kernels::joint_thp_fde(alphabet(modulation).kind(), block, guard, dummy_symbols),
         weight,
         channel_knowledge{ .channel_taps = channel_taps, .noise_variance = noise_variance });
 }
@@ -278,7 +338,8 @@ thp_fde_equaliser::sptr thp_fde_equaliser::make(const std::string& modulation,
                                                 double noise_variance)
 {
     return gnuradio::make_block_sptr<thp_fde_equaliser_impl>(
-        kernels::joint_thp_fde(kernels::parse_modulation(modulation), block, guard, dummy_symbols),
+        alphabet(modulation),
+        kernels::joint_thp_fde(alphabet(modulation).kind(), block, guard, dummy_symbols),
         weight,
         channel_knowledge{ .channel_taps = channel_taps, .noise_variance = noise_variance });
 }
@@ -292,7 +353,7 @@ pre_fde_precoder::sptr pre_fde_precoder::make(const std::string& modulation,
 {
     return gnuradio::make_block_sptr<pre_fde_precoder_impl>(
         kernels::pre_fde(block, guard),
-        modulation,
+        alphabet(modulation),
         design,
         channel_knowledge{ .channel_taps = channel_taps, .noise_variance = noise_variance });
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/channel_knowledge.h"
 #include "blocks/base/ports.h"
@@ -25,17 +26,19 @@ gr::io_signature::sptr stream_of(modulo_output output, const kernels::constellat
 class modulo_receiver_impl final : public modulo_receiver
 {
 public:
-    modulo_receiver_impl(const kernels::constellation& points,
+    modulo_receiver_impl(const alphabet& points,
                          modulo_output output,
                          double noise_variance,
                          bool modulo)
         : gr::sync_interpolator("modulo_receiver",
-                                symbol_stream(points),
-                                stream_of(output, points),
-                                output == modulo_output::symbols ? 1 : points.bits_per_symbol()),
+                                symbol_stream(points.grid()),
+                                stream_of(output, points.grid()),
+                                output == modulo_output::symbols ? 1
+                                                                 : points.grid().bits_per_symbol()),
           d_points(points),
+          d_agreement(points),
           d_output(output),
-          d_axes(points.is_real() ? 1 : 2),
+          d_axes(points.grid().is_real() ? 1 : 2),
           d_modulo(modulo)
     {
         set_noise_variance(noise_variance);
@@ -53,13 +56,15 @@ public:
     {
         const std::size_t symbols = count / interpolation();
         const auto levels = items<float>(in[0], symbols * d_axes);
+        get_tags_in_window(d_tags, 0, 0, symbols, d_agreement.subject());
+        d_agreement.check(d_tags, *d_logger);
         if (d_output == modulo_output::bits) {
             d_points.decide_levels(levels, d_modulo, items<std::uint8_t>(out[0], count));
         } else if (d_output == modulo_output::llrs) {
             write_llrs(levels, items<float>(out[0], count));
         } else if (d_output == modulo_output::soft) {
             // At this variance, a point's LLR is 1 for a bit in which a neighbour differs.
-            const float unit = d_points.half_spacing();
+            const float unit = d_points.scale() * d_points.grid().half_spacing();
             const float variance = 2 * unit * unit * static_cast<float>(d_axes);
             d_points.level_llrs(levels, variance, d_modulo, items<float>(out[0], count));
         } else if (d_modulo) {
@@ -96,7 +101,8 @@ private:
         write_until(symbols);
     }
 
-    kernels::constellation d_points;
+    alphabet d_points;
+    agreement d_agreement;
     modulo_output d_output;
     std::size_t d_axes;
     std::atomic<float> d_noise_variance;
@@ -112,7 +118,7 @@ modulo_receiver::sptr modulo_receiver::make(const std::string& modulation,
                                             bool modulo)
 {
     return gnuradio::make_block_sptr<modulo_receiver_impl>(
-        kernels::constellation(kernels::parse_modulation(modulation)),
+        alphabet(modulation),
         static_cast<modulo_output>(kernels::choose("output", output, modulo_output_names)),
         noise_variance,
         modulo);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/precode/scfdma.h"
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/channel_knowledge.h"
 #include "blocks/base/unit_block.h"
@@ -29,6 +30,17 @@ struct scfdma_format {
     std::uint64_t samples() const
     {
         return std::accumulate(prefixes.begin(), prefixes.end(), prefixes.size() * layout.fft_size);
+    }
+
+    /// The prefixes are left out, since a Block Framer may add them in the mapper's place.
+    agreement shared() const
+    {
+        return agreement("subcarriers_used")
+            .with("block", layout.block)
+            .with("guard", layout.block - static_cast<int>(data))
+            .with("fft_size", layout.fft_size)
+            .with("first_subcarrier", layout.first_subcarrier)
+            .with("spacing", layout.spacing);
     }
 
     kernels::subcarrier_layout layout;
@@ -90,6 +102,7 @@ protected:
     }
 
     const scfdma_format d_format;
+    agreement d_agreement = d_format.shared();
     Kernel d_kernel;
 
 private:
@@ -114,6 +127,7 @@ private:
     placement process(const unit& in, kernels::samples_out out) override
     {
         learn(in.tags);
+        d_agreement.state_once(*this, in.tags);
         const std::size_t size = d_format.layout.fft_size;
         const std::size_t length = prefix() + size;
         std::ranges::copy(in.samples, d_symbols.begin());
@@ -155,6 +169,7 @@ private:
             return { 0 };
         }
         learn(in.tags);
+        d_agreement.check(in.tags, *d_logger);
         d_kernel.demodulate(in.samples, d_advance, out);
         for (gr::tag_t& tag : in.tags) {
             const std::size_t after_prefix = std::max<std::size_t>(tag.offset, prefix()) - prefix();

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/ports.h"
 
@@ -10,10 +11,11 @@ namespace {
 class symbol_mapper_impl final : public symbol_mapper
 {
 public:
-    explicit symbol_mapper_impl(const kernels::constellation& points)
-        : gr::block("symbol_mapper", one_stream(1), symbol_stream(points)),
+    explicit symbol_mapper_impl(const alphabet& points)
+        : gr::block("symbol_mapper", one_stream(1), symbol_stream(points.grid())),
           d_points(points),
-          d_width(points.bits_per_symbol())
+          d_agreement(points),
+          d_width(points.grid().bits_per_symbol())
     {
         set_relative_rate(1, d_width);
         // The scheduler would round a tag on a symbol's later bits up to the next symbol.
@@ -38,15 +40,16 @@ public:
             bits = last;
             count = 1;
         }
-        if (d_points.is_real()) {
-            d_points.map_levels(bits, items<float>(out[0], count));
-        } else {
-            d_points.map(bits, items(out[0], count));
-        }
+        d_points.map_levels(bits,
+                            items<float>(out[0], d_points.grid().is_real() ? count : 2 * count));
         const int consumed = std::min(available[0], count * d_width);
         get_tags_in_window(d_tags, 0, 0, consumed);
         for (gr::tag_t& tag : d_tags) {
-            tag.offset = nitems_written(0) + (tag.offset - nitems_read(0)) / d_width;
+            tag.offset = (tag.offset - nitems_read(0)) / d_width;
+        }
+        d_agreement.state_once(*this, d_tags);
+        for (gr::tag_t& tag : d_tags) {
+            tag.offset += nitems_written(0);
             add_item_tag(0, tag);
         }
         consume_each(consumed);
@@ -54,7 +57,8 @@ public:
     }
 
 private:
-    kernels::constellation d_points;
+    alphabet d_points;
+    agreement d_agreement;
     int d_width;
     std::vector<gr::tag_t> d_tags;
 };
@@ -63,8 +67,7 @@ private:
 
 symbol_mapper::sptr symbol_mapper::make(const std::string& modulation)
 {
-    return gnuradio::make_block_sptr<symbol_mapper_impl>(
-        kernels::constellation(kernels::parse_modulation(modulation)));
+    return gnuradio::make_block_sptr<symbol_mapper_impl>(alphabet(modulation));
 }
 
 } // namespace gr::precoding

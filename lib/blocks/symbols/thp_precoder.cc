@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/base/agreement.h"
 #include "blocks/base/block_shape.h"
 #include "blocks/base/channel_knowledge.h"
 #include "blocks/base/ports.h"
@@ -10,15 +11,27 @@
 namespace gr::precoding {
 namespace {
 
+/// Blocks with no guard are the user's to frame, so nothing is said of them.
+agreement blocks_of(const std::optional<block_shape>& shape)
+{
+    if (!shape) {
+        return agreement(agreement::blocks).with("block", 0).with("guard", 0);
+    }
+    return shape->guard > 0 ? agreement(*shape) : agreement(agreement::blocks);
+}
+
 class thp_precoder_impl final : public thp_precoder
 {
 public:
-    thp_precoder_impl(const kernels::constellation& points,
+    thp_precoder_impl(const alphabet& points,
                       std::optional<block_shape> shape,
                       const std::vector<gr_complex>& feedback_taps,
                       const std::vector<gr_complex>& known_word)
-        : gr::sync_block("thp_precoder", symbol_stream(points), symbol_stream(points)),
-          d_is_real(points.is_real()),
+        : gr::sync_block(
+              "thp_precoder", symbol_stream(points.grid()), symbol_stream(points.grid())),
+          d_is_real(points.grid().is_real()),
+          d_modulation(points),
+          d_blocks(blocks_of(shape)),
           d_shape(shape),
           d_word(known_word),
           d_precoder(points.half_width()),
@@ -46,6 +59,7 @@ public:
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
+        compare_and_state(count);
         if (!d_is_real) {
             precode(items(in[0], count), items(out[0], count));
             return count;
@@ -59,6 +73,18 @@ public:
     }
 
 private:
+    void compare_and_state(int count)
+    {
+        get_tags_in_window(d_tags, 0, 0, count, d_modulation.subject());
+        d_modulation.check(d_tags, *d_logger);
+        d_tags.clear();
+        d_modulation.state_once(*this, d_tags);
+        d_blocks.state_once(*this, d_tags);
+        for (const gr::tag_t& tag : d_tags) {
+            add_item_tag(0, tag);
+        }
+    }
+
     void check_real(const std::string& parameter, kernels::samples_in values) const
     {
         if (d_is_real && std::ranges::any_of(values, [](gr_complex x) { return x.imag() != 0; })) {
@@ -124,6 +150,8 @@ private:
     }
 
     bool d_is_real;
+    agreement d_modulation;
+    agreement d_blocks;
     std::optional<block_shape> d_shape;
     std::vector<gr_complex> d_word;
     kernels::thp_precoder d_precoder;
@@ -147,7 +175,7 @@ thp_precoder::sptr thp_precoder::make(const std::string& modulation,
             ") must be 0 when block is 0, which precodes one endless stream");
     }
     return gnuradio::make_block_sptr<thp_precoder_impl>(
-        kernels::constellation(kernels::parse_modulation(modulation)),
+        alphabet(modulation),
         block == 0 ? std::nullopt : std::optional(block_shape(block, guard)),
         feedback_taps,
         known_word);

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -48,7 +49,9 @@ training_estimator::training_estimator(std::size_t block, std::size_t guard, std
       d_training_inverse(block),
       d_taps(block),
       d_spectrum(block),
-      d_gain(block)
+      d_gain(block),
+      d_delay_profile(block),
+      d_captured(block)
 {
     d_forward(training_block(block), d_training_inverse);
     for (sample& bin : d_training_inverse) {
@@ -69,6 +72,7 @@ bool training_estimator::measure(samples_in received)
     volk_32fc_x2_multiply_32fc(
         d_spectrum.data(), d_spectrum.data(), d_training_inverse.data(), block);
     d_inverse(d_spectrum, d_taps);
+    volk_32fc_magnitude_squared_32f(d_delay_profile.data(), d_taps.data(), block);
 
     // Echoes later than the guard count as noise too, which is how the equaliser meets them.
     const samples_out late = std::span(d_taps).subspan(d_paths);
@@ -77,6 +81,42 @@ bool training_estimator::measure(samples_in received)
         (unlike + samples * energy_in(late)) / (samples - static_cast<float>(d_paths));
     std::ranges::fill(late, sample{});
     return std::isfinite(d_noise_variance + energy_in(channel_taps()));
+}
+
+std::size_t training_estimator::lateness()
+{
+    const std::size_t block = d_delay_profile.size();
+    const auto profile = std::span(d_delay_profile);
+    const double total = std::reduce(profile.begin(), profile.end(), 0.0);
+    double sum = std::accumulate(profile.data(), profile.data() + d_paths, 0.0);
+    for (std::size_t start = 0, end = d_paths % block; start < block; ++start) {
+        d_captured[start] = sum;
+        sum += static_cast<double>(profile[end]) - profile[start];
+        end = end + 1 == block ? 0 : end + 1;
+    }
+    const auto best =
+        static_cast<std::size_t>(std::ranges::max_element(d_captured) - d_captured.begin());
+
+    // Two windows that hold the same paths differ by the noise in their other taps. This margin is
+    // over five times the deviation of that, and well above the rounding.
+    const auto paths = static_cast<double>(d_paths);
+    const double tap_noise =
+        (total - d_captured[best]) / std::max(static_cast<double>(block) - paths, 1.0);
+    const double margin = (12 + 6 * std::sqrt(paths)) * tap_noise + 1e-6 * total;
+    const auto is_good = [&](std::size_t start) {
+        return d_captured[start % block] >= d_captured[best] - margin;
+    };
+    if (is_good(0) || d_paths == block) {
+        return 0;
+    }
+    // The middle of the good windows leaves room for the paths to move either way.
+    std::size_t first = best;
+    std::size_t last = best;
+    for (; is_good(first - 1); --first) {
+    }
+    for (; is_good(last + 1); ++last) {
+    }
+    return (first + last) / 2;
 }
 
 void training_estimator::describe(channel_report& report)

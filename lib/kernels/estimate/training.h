@@ -23,6 +23,10 @@ public:
     /// Take the two blocks, without the guard before them. Return false if they are not finite.
     bool measure(samples_in received);
 
+    /// By how many samples the last measurement should have started later, modulo a block, for the
+    /// guard to hold the channel. It is 0 unless the guard missed more than noise accounts for.
+    std::size_t lateness();
+
     samples_in channel_taps() const { return { d_taps.data(), d_paths }; }
     float noise_variance() const { return d_noise_variance; }
 
@@ -39,6 +43,8 @@ private:
     sample_buffer d_taps;
     sample_buffer d_spectrum;
     std::vector<float> d_gain;
+    std::vector<float> d_delay_profile;
+    std::vector<double> d_captured;
     float d_noise_variance = 0;
 };
 

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings/blocks.h"
+
 #include <gnuradio/precoding/burst_receiver.h>
 #include <gnuradio/precoding/burst_transmitter.h>
 
@@ -16,7 +18,29 @@ void bind_bursts(py::module_& m)
         m,
         "burst_transmitter",
         "Turns PDUs into bursts at two samples a symbol, precoded from the receiver's reports.")
-        .def(py::init(&burst_transmitter::make),
+        .def(py::init([](const py::object& modulation,
+                         const std::string& code,
+                         const std::string& mode,
+                         const std::string& scheme,
+                         const std::map<std::string, std::string>& settings,
+                         int block,
+                         int guard,
+                         bool carry_taps,
+                         int report_lifetime,
+                         float amplitude,
+                         int gap) {
+                 return burst_transmitter::make(modulation_name(modulation),
+                                                code,
+                                                mode,
+                                                scheme,
+                                                settings,
+                                                block,
+                                                guard,
+                                                carry_taps,
+                                                report_lifetime,
+                                                amplitude,
+                                                gap);
+             }),
              py::arg("modulation") = "16qam",
              py::arg("code") = "conv-3/4",
              py::arg("mode") = "thp",
@@ -28,7 +52,12 @@ void bind_bursts(py::module_& m)
              py::arg("report_lifetime") = 16,
              py::arg("amplitude") = 0.4,
              py::arg("gap") = 64)
-        .def("set_modulation", &burst_transmitter::set_modulation, py::arg("modulation"))
+        .def(
+            "set_modulation",
+            [](burst_transmitter& self, const py::object& modulation) {
+                self.set_modulation(modulation_name(modulation));
+            },
+            py::arg("modulation"))
         .def("set_code", &burst_transmitter::set_code, py::arg("code"))
         .def("set_mode", &burst_transmitter::set_mode, py::arg("mode"))
         .def("set_amplitude", &burst_transmitter::set_amplitude, py::arg("amplitude"))

@@ -16,16 +16,19 @@ void bind_sending_blocks(py::module_& m)
 {
     block_class<symbol_mapper>(
         m, "symbol_mapper", "Maps bits, one to a byte, to Gray-labelled QAM or PAM symbols.")
-        .def(py::init(&symbol_mapper::make), py::arg("modulation") = "16qam");
+        .def(py::init([](const py::object& modulation) {
+                 return symbol_mapper::make(modulation_text(modulation));
+             }),
+             py::arg("modulation") = "16qam");
 
     block_class<thp_precoder, gr::sync_block>(
         m, "thp_precoder", "Tomlinson-Harashima precoding, of one stream or block by block.")
-        .def(py::init([](const std::string& modulation,
+        .def(py::init([](const py::object& modulation,
                          const py::object& taps,
                          int block,
                          int guard,
                          const py::object& word) {
-                 return thp_precoder::make(modulation,
+                 return thp_precoder::make(modulation_text(modulation),
                                            tap_vector("feedback_taps", taps),
                                            block,
                                            guard,
@@ -80,7 +83,8 @@ void bind_receiving_blocks(py::module_& m)
              py::arg("guard_type") = "known-word",
              py::arg("training_period") = 16,
              py::arg("taps") = 32,
-             py::arg("report_channel") = false);
+             py::arg("report_channel") = false,
+             py::arg("align") = true);
 
     block_class<fde_equaliser>(
         m, "fde_equaliser", "Equalises guarded blocks in the frequency domain.")
@@ -104,7 +108,13 @@ void bind_receiving_blocks(py::module_& m)
 
     block_class<modulo_receiver, gr::sync_interpolator, gr::sync_block>(
         m, "modulo_receiver", "Undoes THP's modulo, and gives symbols, bits or soft decisions.")
-        .def(py::init(&modulo_receiver::make),
+        .def(py::init([](const py::object& modulation,
+                         const std::string& output,
+                         double noise_variance,
+                         bool modulo) {
+                 return modulo_receiver::make(
+                     modulation_text(modulation), output, noise_variance, modulo);
+             }),
              py::arg("modulation") = "16qam",
              py::arg("output") = "bits",
              py::arg("noise_variance") = 1.0,
@@ -117,6 +127,7 @@ void bind_receiving_blocks(py::module_& m)
 
 void bind_core(py::module_& m)
 {
+    m.def("_modulation_name", &modulation_name, py::arg("modulation"));
     bind_sending_blocks(m);
     bind_receiving_blocks(m);
 }

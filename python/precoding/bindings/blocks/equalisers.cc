@@ -64,12 +64,12 @@ void bind_dfe_blocks(py::module_& m)
 
     block_class<decision_feedback, gr::sync_block>(
         m, "decision_feedback", "Cancels the echoes of the symbols that it has decided.")
-        .def(py::init([](const std::string& modulation,
+        .def(py::init([](const py::object& modulation,
                          const py::object& taps,
                          int block,
                          int guard,
                          const py::object& word) {
-                 return decision_feedback::make(modulation,
+                 return decision_feedback::make(modulation_text(modulation),
                                                 tap_vector("feedback_taps", taps),
                                                 block,
                                                 guard,
@@ -89,9 +89,11 @@ void bind_dfe_blocks(py::module_& m)
         "noise_predictor",
         "Takes from a linear equaliser's output the error that it can predict.")
         .def(py::init(
-                 [](const std::string& modulation, const py::object& taps, double bias, int block) {
-                     return noise_predictor::make(
-                         modulation, tap_vector("feedback_taps", taps), bias, block);
+                 [](const py::object& modulation, const py::object& taps, double bias, int block) {
+                     return noise_predictor::make(modulation_text(modulation),
+                                                  tap_vector("feedback_taps", taps),
+                                                  bias,
+                                                  block);
                  }),
              py::arg("modulation") = "16qam",
              py::arg("feedback_taps") = py::make_tuple(1),

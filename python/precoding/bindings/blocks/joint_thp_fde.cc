@@ -24,14 +24,14 @@ template <class Block>
 void bind_thp_fde_end(py::module_& m, const char* name, const char* text)
 {
     designed_class<Block>(m, name, text)
-        .def(py::init([](const std::string& modulation,
+        .def(py::init([](const py::object& modulation,
                          const std::string& weight,
                          int block,
                          int guard,
                          int dummy_symbols,
                          const py::object& taps,
                          double noise_variance) {
-                 return Block::make(modulation,
+                 return Block::make(modulation_text(modulation),
                                     weight,
                                     block,
                                     guard,
@@ -60,13 +60,13 @@ void bind_joint_thp_fde(py::module_& m)
 
     designed_class<pre_fde_precoder>(
         m, "pre_fde_precoder", "The transmitter of joint THP/pre-FDE, or of pre-FDE alone.")
-        .def(py::init([](const std::string& modulation,
+        .def(py::init([](const py::object& modulation,
                          const std::string& design,
                          int block,
                          int guard,
                          const py::object& taps,
                          double noise_variance) {
-                 return pre_fde_precoder::make(modulation,
+                 return pre_fde_precoder::make(modulation_text(modulation),
                                                design,
                                                block,
                                                guard,

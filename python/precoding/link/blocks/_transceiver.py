@@ -8,6 +8,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from ... import _blocks
 from ..._checks import in_range
 from ..._pdus import export_input, export_output, keep_alive
 from .._settings import LinkSettings
@@ -58,7 +59,7 @@ class transceiver(gr.hier_block2):
             duplex,
             symbol_rate,
             mode,
-            modulation,
+            _blocks._modulation_name(modulation),
             code,
             scheme,
             settings or {},
@@ -119,7 +120,7 @@ class transceiver(gr.hier_block2):
 
     def set_modulation(self, modulation: str) -> None:
         """Pin the modulation, or free it with "auto", from the next burst on."""
-        self._entity.pin(modulation=modulation)
+        self._entity.pin(modulation=_blocks._modulation_name(modulation))
 
     def set_code(self, code: str) -> None:
         """Pin the code, or free it with "auto", from the next burst on."""
