@@ -95,8 +95,6 @@ documentation: |-
   rx takes what the radio receives and tx gives bursts for it to send, both at two samples a symbol. Nothing comes out between bursts, and they are paced at the Symbol rate, so no throttle is needed.
 
   PDUs that reach packets come out of the peer's packets port, in order. When the queue is full they are dropped and counted.
-  Packet bytes: if not 0, a second input takes a stream of bytes, with back-pressure, and sends it in packets of this size.
-  Byte output: a second output gives the bytes of the peer's packets, and ends when the peer's byte input has. A slow reader of it, or of packets, holds the peer back and loses nothing.
   status gives a dictionary four times a second: snr_db, mode, modulation, code, goodput, bit_rate, repeats and more.
 
   Mode, Modulation and Code adapt while they are Auto, and Block while it is 0. Guard is in symbols, should cover the channel, and must be the same at both ends.
@@ -117,7 +115,7 @@ documentation: |-
   ARQ: repeat what is lost. Without it a packet is sent once.
   Amplitude: the RMS of the samples. Peaks are clipped at 0.95 in I and Q.
   Gap: symbols of silence that end each burst.
-  Packet Bytes: the size into which a stream of bytes is cut, or 0 for no such input.
-  Byte Output: give what arrives as a stream of bytes, on a second output.
+  Packet Bytes: if not 0, a second input takes a stream of bytes, with back-pressure, and sends it in packets of this size.
+  Byte Output: a second output gives the bytes of the peer's packets, and ends when the peer's byte input has. A slow reader of it, or of packets, holds the peer back and loses nothing.
 
 file_format: 1

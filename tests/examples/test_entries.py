@@ -89,7 +89,8 @@ def test_parameters_have_the_constructors_names(entry):
     assert ast.unparse(call.func) == f"precoding.{name}"
     assert not call.args
     given = {keyword.arg for keyword in call.keywords}
-    assert given == set(parameters(entry)) - {"constellation"}
+    # The one stands for modulation, and the other chooses wall_clock_rate.
+    assert given - {"wall_clock_rate"} == set(parameters(entry)) - {"constellation", "wall_clock"}
     for key, used in re.findall(r"(\w+)='?\$\{\s*(\w+)", entry.templates["make"]):
         assert key == used
     assert constructor_keywords(getattr(precoding, name)) <= set(parameters(entry))

@@ -46,6 +46,7 @@ class Window:
         self.graph.show()
 
     def close(self):
+        assert all(0.88 < shape < 1.12 for shape in self.constellation_shapes())
         assert self.graph.close()
 
     def wait_until(self, condition):
@@ -89,6 +90,13 @@ class Window:
                 self.move(**{name: value})
                 pause()
             self.move(**{name: usual})
+
+    def constellation_shapes(self):
+        """Return the width over the height of each constellation's canvas."""
+        widgets = self.graph.findChildren(Qt.QWidget)
+        plots = [one for one in widgets if one.inherits("ConstellationDisplayForm")]
+        parts = [part for plot in plots for part in plot.findChildren(Qt.QWidget)]
+        return [part.width() / part.height() for part in parts if part.inherits("QwtPlotCanvas")]
 
     def text(self):
         """Return what the window's labels say."""
