@@ -39,7 +39,7 @@ def test_every_flipped_bit_is_noticed():
 
 
 @pytest.mark.parametrize(
-    ("body", "cause"), [(b"\x02" + bytes(9), "version"), (b"\x01\0\0\0\xff\xff\0", "length")]
+    ("body", "cause"), [(b"\x03" + bytes(9), "version"), (b"\x01\0\0\0\xff\xff\0", "length")]
 )
 def test_a_sound_checksum_does_not_excuse_a_wrong_body(body, cause):
     with pytest.raises(ValueError, match=cause):

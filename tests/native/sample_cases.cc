@@ -63,7 +63,6 @@ const test_case converter_case("rate converter", [](trial& t) {
 void close_loop(
     trial& t, const char* scheme_name, const char* points, const char* code_name, int block)
 {
-    const front_layout layout(32);
     const auto payload = t.bits(700);
     const std::vector<sample> taps{ 1, 0, { 0.3F, 0.2F }, 0, -0.2F };
     std::vector<std::uint8_t> report;
@@ -71,8 +70,8 @@ void close_loop(
     std::vector<sample> symbols;
     symbols.reserve(1 << 16);
     int delivered = 0;
-    burst_modulator modulator(layout);
-    burst_demodulator demodulator(layout, [&](const decoded_burst& burst) {
+    burst_modulator modulator;
+    burst_demodulator demodulator([&](const decoded_burst& burst) {
         delivered += burst.packets.size() == 1 && std::ranges::equal(burst.packets[0], payload);
         report.assign(burst.report.begin(), burst.report.end());
         symbols.assign(burst.symbols.begin(), burst.symbols.end());

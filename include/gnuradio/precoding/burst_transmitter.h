@@ -32,6 +32,7 @@ public:
      * \param report_lifetime bursts after which a report is dropped, or 0 for never
      * \param amplitude RMS of the samples, which are clipped at 0.95 in I and Q
      * \param gap symbols of silence after each burst; never fewer than the guard plus 32
+     * \param burst_version of the format: 1 is for receivers of release 1.0
      */
     static sptr make(const std::string& modulation = "16qam",
                      const std::string& code = "conv-3/4",
@@ -43,7 +44,8 @@ public:
                      bool carry_taps = true,
                      int report_lifetime = 16,
                      float amplitude = 0.4F,
-                     int gap = 64);
+                     int gap = 64,
+                     int burst_version = 2);
 
     //! The setters take effect at the next burst.
     virtual void set_modulation(const std::string& modulation) = 0;

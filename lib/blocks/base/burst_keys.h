@@ -39,6 +39,10 @@ struct burst_keys {
     const pmt::pmt_t scheme = pmt::mp("scheme");
     const pmt::pmt_t modulation = pmt::mp("modulation");
     const pmt::pmt_t code = pmt::mp("code");
+    const pmt::pmt_t version = pmt::mp("version");
+    const pmt::pmt_t guard = pmt::mp("guard");
+    const pmt::pmt_t block = pmt::mp("block");
+    const pmt::pmt_t inverted = pmt::mp("inverted");
     const pmt::pmt_t control = pmt::mp("control");
 };
 

@@ -13,6 +13,7 @@
 #include <atomic>
 #include <bit>
 #include <numbers>
+#include <utility>
 
 namespace gr::precoding {
 namespace {
@@ -21,11 +22,11 @@ namespace {
 class burst_sink : public gr::block
 {
 public:
-    explicit burst_sink(int guard)
+    burst_sink()
         : block("burst_sink",
                 io_signature::make(1, 1, sizeof(gr_complex)),
                 io_signature::make(0, 0, 0)),
-          d_demodulator(kernels::front_layout(guard), [this](const auto& burst) { publish(burst); })
+          d_demodulator([this](const auto& burst) { publish(burst); })
     {
         for (const pmt::pmt_t& port : ports()) {
             message_port_register_out(port);
@@ -134,6 +135,10 @@ private:
 
     void publish(const kernels::decoded_burst& burst)
     {
+        if (burst.source->received.cleaned.cleaned().inverted &&
+            !std::exchange(d_has_told_swap, true)) {
+            d_logger->info("I and Q are swapped (the spectrum is inverted): undoing that");
+        }
         const pmt::pmt_t facts = measurements(*burst.source);
         const pmt::pmt_t packets = pmt::make_vector(burst.packets.size(), pmt::PMT_NIL);
         for (std::size_t i = 0; i < burst.packets.size(); ++i) {
@@ -156,14 +161,17 @@ private:
 
     pmt::pmt_t measurements(const kernels::opened_burst& burst) const
     {
-        const kernels::channel_estimate& channel = burst.view.channel();
+        const kernels::channel_estimate& channel = burst.received.channel;
         const double snr_db = -10 * std::log10(channel.noise_variance);
         pmt::pmt_t facts = pmt::make_dict();
         facts = pmt::dict_add(facts, d_keys.snr_db, pmt::from_double(snr_db));
-        facts = pmt::dict_add(
-            facts, d_keys.frequency_offset, pmt::from_double(channel.step / std::numbers::pi));
+        facts =
+            pmt::dict_add(facts,
+                          d_keys.frequency_offset,
+                          pmt::from_double(burst.received.sync.phase_increment / std::numbers::pi));
         facts = pmt::dict_add(facts, d_keys.channel, to_pmt(channel.response));
-        return pmt::dict_add(facts, d_keys.sample, pmt::from_long(std::max<long>(burst.start, 0)));
+        return pmt::dict_add(
+            facts, d_keys.sample, pmt::from_long(std::max<long>(burst.on_air.begin, 0)));
     }
 
     pmt::pmt_t details(const kernels::decoded_burst& burst, pmt::pmt_t facts) const
@@ -175,12 +183,16 @@ private:
         const auto name = [](const auto& names, auto value) {
             return pmt::mp(std::string(names[static_cast<std::size_t>(value)]));
         };
-        add(d_keys.samples, pmt::from_long(burst.source->end - burst.source->start));
+        add(d_keys.samples, pmt::from_long(static_cast<long>(burst.source->on_air.size())));
         add(d_keys.scheme, name(kernels::scheme_names, header.scheme));
         add(d_keys.modulation, name(kernels::modulation_names, header.modulation));
         add(d_keys.code, pmt::mp(header.code.name()));
         add(d_keys.precoded, pmt::from_bool(header.precoded));
         add(d_keys.sinr_db, pmt::from_double(10 * std::log10(burst.sinr)));
+        add(d_keys.version, pmt::from_long(header.version));
+        add(d_keys.guard, pmt::from_long(static_cast<long>(header.guard)));
+        add(d_keys.block, pmt::from_long(static_cast<long>(header.block)));
+        add(d_keys.inverted, pmt::from_bool(burst.source->received.cleaned.cleaned().inverted));
         add(d_keys.control, to_pmt(burst.control));
         add(d_keys.report, to_pmt(burst.report));
         return facts;
@@ -201,6 +213,7 @@ private:
     kernels::burst_demodulator d_demodulator;
     std::vector<tag_t> d_marks;
     bool d_holds_last = false;
+    bool d_has_told_swap = false;
     std::atomic<float> d_staleness = 0;
     std::atomic<std::size_t> d_dropped = 0;
 };
@@ -232,7 +245,9 @@ private:
 
 burst_receiver::sptr burst_receiver::make(int guard, float staleness)
 {
-    const auto sink = gnuradio::make_block_sptr<burst_sink>(guard);
+    // Each burst tells its own guard. The argument stays for the programs that give it.
+    kernels::in_range("guard", guard, kernels::min_guard, kernels::max_feedback_taps);
+    const auto sink = gnuradio::make_block_sptr<burst_sink>();
     sink->set_staleness(staleness);
     return gnuradio::make_block_sptr<burst_receiver_impl>(sink);
 }

@@ -61,6 +61,8 @@ void read_burst_request(const pmt::pmt_t& pdu, kernels::burst_request& request)
             request.format.code = kernels::parse_code(pmt::symbol_to_string(value));
         } else if (key == "block") {
             request.format.block = pmt::to_long(value);
+        } else if (key == "guard") {
+            request.format.guard = pmt::to_long(value);
         } else if (key == "packet_bytes") {
             std::size_t count = 0;
             const std::uint32_t* lengths = pmt::u32vector_elements(value, count);

@@ -26,18 +26,17 @@ struct transmitter_settings {
     bool carry_taps = true;
     int report_lifetime = 0;
     float amplitude = 0;
-    std::size_t silence = 0; // samples
+    std::size_t gap = 0; // symbols
 };
 
 /// The stream source inside the transmitter.
 class burst_source : public resumable_block
 {
 public:
-    explicit burst_source(int guard)
+    burst_source()
         : block("burst_source",
                 io_signature::make(0, 0, 0),
-                io_signature::make(1, 1, sizeof(gr_complex))),
-          d_modulator(kernels::front_layout(guard))
+                io_signature::make(1, 1, sizeof(gr_complex)))
     {
         set_min_output_buffer(0, burst_buffer_items);
         message_port_register_in(d_keys.packets);
@@ -215,7 +214,7 @@ private:
                 }
                 tag_start(offset, burst);
                 d_samples = burst.samples;
-                d_silence = settings.silence;
+                d_silence = 2 * std::max(settings.gap, burst.least_silence);
                 describe(burst);
                 return true;
             } catch (const std::exception& error) {
@@ -351,15 +350,16 @@ burst_transmitter::sptr burst_transmitter::make(const std::string& modulation,
                                                 bool carry_taps,
                                                 int report_lifetime,
                                                 float amplitude,
-                                                int gap)
+                                                int gap,
+                                                int burst_version)
 {
-    const auto source = gnuradio::make_block_sptr<burst_source>(guard);
+    const auto source = gnuradio::make_block_sptr<burst_source>();
     source->configure([&](transmitter_settings& chosen) {
-        chosen.format =
-            source->waveforms().header_for(scheme, settings, modulation, code, block, guard);
+        chosen.format = source->waveforms().header_for(
+            scheme, settings, modulation, code, block, guard, burst_version);
         chosen.carry_taps = carry_taps;
         chosen.report_lifetime = kernels::in_range("report_lifetime", report_lifetime, 0, 1e9);
-        chosen.silence = 2 * kernels::silence_after(guard, kernels::in_range("gap", gap, 0, 1e8));
+        chosen.gap = kernels::in_range("gap", gap, 0, 1e8);
     });
     auto transmitter = gnuradio::make_block_sptr<burst_transmitter_impl>(source);
     transmitter->set_mode(mode);

@@ -43,4 +43,15 @@ private:
     std::unique_ptr<fftwf_plan_s, plan_deleter> d_plan;
 };
 
+/// Both directions of one size.
+struct fft_pair {
+    explicit fft_pair(std::size_t size)
+        : forward(size, fft::direction::forward), inverse(size, fft::direction::inverse)
+    {
+    }
+
+    fft forward;
+    fft inverse;
+};
+
 } // namespace gr::precoding::kernels

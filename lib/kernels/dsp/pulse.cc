@@ -67,18 +67,11 @@ namespace {
 
 using pulse_taps = std::array<float, 4 * pulse_reach + 1>;
 
-/// The inverse transform of pulse_spectrum(), by the midpoint rule. Its energy is 2.
 pulse_taps unit_pulse() noexcept
 {
-    constexpr int steps = 500;
     pulse_taps taps{};
     for (std::size_t n = 0; n < taps.size(); ++n) {
-        const float time = static_cast<float>(n) / 2 - pulse_reach;
-        for (int step = 0; step < steps; ++step) {
-            const float frequency = (static_cast<float>(step) + 0.5F) / steps;
-            taps[n] += pulse_spectrum(frequency) * 2 / steps *
-                       std::cos(2 * std::numbers::pi_v<float> * frequency * time);
-        }
+        taps[n] = pulse_at(static_cast<float>(n) / 2 - pulse_reach);
     }
     return taps;
 }
@@ -96,6 +89,19 @@ float pulse_spectrum(float frequency)
     return through_edge >= 1
                ? 0
                : std::cos(std::numbers::pi_v<float> / 2 * std::max(through_edge, 0.0F));
+}
+
+float pulse_at(float time)
+{
+    // The inverse transform of the spectrum, by the midpoint rule.
+    constexpr int steps = 500;
+    float value = 0;
+    for (int step = 0; step < steps; ++step) {
+        const float frequency = (static_cast<float>(step) + 0.5F) / steps;
+        value += pulse_spectrum(frequency) * 2 / steps *
+                 std::cos(2 * std::numbers::pi_v<float> * frequency * time);
+    }
+    return value;
 }
 
 void shape_pulses(samples_in symbols, float amplitude, samples_out samples)

@@ -8,11 +8,17 @@ namespace gr::precoding::kernels {
 
 inline constexpr float roll_off = 0.25F;
 
+/// The share of the sample rate that the signal takes, and its edge in symbol rates.
+inline constexpr float occupied_band = (1 + roll_off) / 2;
+
 /// The symbols on either side of a pulse's centre.
 inline constexpr std::size_t pulse_reach = 8;
 
 /// The pulse's spectrum at `frequency` times the symbol rate: 1 at the centre, 0 past 0.625.
 float pulse_spectrum(float frequency);
+
+/// The pulse's value this many symbols from its peak. At two samples a symbol its energy is 2.
+float pulse_at(float time);
 
 /// Write two samples for each symbol past the first 2 pulse_reach, which are history. Unit
 /// symbols give samples of RMS `amplitude`, and symbol k peaks at sample 2 (k - pulse_reach).

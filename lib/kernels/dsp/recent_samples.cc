@@ -20,6 +20,13 @@ void recent_samples::append(samples_in samples)
     copy_finite(samples, d_samples.first(d_count).last(samples.size()));
 }
 
+samples_out recent_samples::replace(std::int64_t position, std::size_t count)
+{
+    d_begin = position;
+    d_count = count;
+    return d_samples.first(count);
+}
+
 void recent_samples::release(std::int64_t position)
 {
     // Moving only when half can go keeps the cost linear, and the room needed to twice what stays.

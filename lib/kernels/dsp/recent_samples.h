@@ -16,6 +16,9 @@ public:
 
     void append(samples_in samples);
 
+    /// Forget everything, and hold the returned room as the samples from `position`.
+    samples_out replace(std::int64_t position, std::size_t count);
+
     /// Allow the samples before `position` to go.
     void release(std::int64_t position);
 

@@ -4,6 +4,7 @@
 #include "kernels/base/fields.h"
 #include "kernels/fec/crc.h"
 
+#include <bit>
 #include <cmath>
 
 namespace gr::precoding::kernels {
@@ -16,6 +17,10 @@ constexpr std::size_t channel_width = 2;
 
 constexpr float lowest_db = -20;
 constexpr float steps_per_db = 3;
+
+// The Doppler's byte counts twelfths of an octave, and 0 stands for none.
+constexpr float most_doppler = 1.0F / 64;
+constexpr float steps_per_octave = 12;
 
 /// Round to the nearest whole number from low to high. A NaN becomes low.
 long rounded(float value, float low, float high)
@@ -75,9 +80,16 @@ void tap_list::assign(samples_in taps)
 std::size_t pack_report(const channel_report& report, std::span<std::uint8_t> bytes)
 {
     field_writer fields(bytes);
-    fields.put(report_version, 1);
+    fields.put(report.guard == 0 ? 1 : report_version, 1);
     for (const float db : { report.snr_db, report.linear_sinr_db, report.precoded_sinr_db }) {
         fields.put(rounded((db - lowest_db) * steps_per_db, 0, 255), 1);
+    }
+    if (report.guard > 0) {
+        fields.put(report.guard - 1, 1);
+        fields.put(std::countr_zero(report.block), 1);
+        fields.put(
+            rounded(255 + steps_per_octave * std::log2(report.doppler / most_doppler), 0, 255), 1);
+        fields.put(rounded(report.interference_db * steps_per_db, 0, 255), 1);
     }
     put_taps(fields, report.feedback.view().subspan(1), feedback_width);
     put_taps(fields, report.channel.view(), channel_width);
@@ -92,12 +104,20 @@ const char* unpack_report(std::span<const std::uint8_t> bytes, channel_report& r
         return "its checksum is wrong";
     }
     field_reader fields(bytes.first(bytes.size() - crc_bytes));
-    if (fields.take(1) != report_version) {
+    const unsigned version = fields.take(1);
+    if (version < 1 || version > report_version) {
         return "its version is not one that this release knows";
     }
     channel_report read;
     for (float* db : { &read.snr_db, &read.linear_sinr_db, &read.precoded_sinr_db }) {
         *db = lowest_db + static_cast<float>(fields.take(1)) / steps_per_db;
+    }
+    if (version > 1) {
+        read.guard = fields.take(1) + 1;
+        read.block = std::size_t{ 1 } << std::clamp(fields.take(1), 6U, 12U);
+        const auto steps = static_cast<float>(fields.take(1));
+        read.doppler = steps > 0 ? most_doppler * std::exp2((steps - 255) / steps_per_octave) : 0;
+        read.interference_db = static_cast<float>(fields.take(1)) / steps_per_db;
     }
     if (!take_taps(fields, read.feedback, feedback_width) ||
         !take_taps(fields, read.channel, channel_width) || !fields.ended_exactly()) {

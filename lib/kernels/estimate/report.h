@@ -23,9 +23,15 @@ struct channel_report {
     float precoded_sinr_db = 0;       ///< after the equaliser that matches `feedback`
     tap_list feedback{ { 1.0F }, 1 }; ///< monic, leading 1 included
     tap_list channel;                 ///< symbol-spaced; empty unless the transmitter needs it
+
+    // The rest came with version 2. A report whose guard is 0 is packed as version 1, without them.
+    std::size_t guard = 0;     ///< that the receiver wants, in symbols
+    std::size_t block = 0;     ///< likewise; a power of two
+    float doppler = 0;         ///< the largest shift over the symbol rate; 0 if none was seen
+    float interference_db = 0; ///< by which interferers raise the noise in the signal's band
 };
 
-inline constexpr std::uint8_t report_version = 1;
+inline constexpr std::uint8_t report_version = 2;
 inline constexpr std::size_t max_report_bytes = 1600;
 
 /// Quantise and pack a report into max_report_bytes or fewer. Return how many.

@@ -24,15 +24,25 @@ def burst_symbols(
     precoded: bool = True,
     control_bytes: int = 0,
     report_bytes: int = 0,
+    burst_version: int = 2,
 ) -> int:
     """Return the symbol periods of a burst, with its closing silence.
 
-    ``payload_bytes`` is the total of its packets, and ``report_bytes`` the size of a report that it
-    carries. Raise ValueError if there can be no such burst.
+    ``payload_bytes`` is the total of its packets, which are taken to be of one length if they can
+    be, and ``report_bytes`` the size of a report that it carries. Raise ValueError if there can be no such burst.
     """
     sizes = (packets if payload_bytes else 0, payload_bytes, control_bytes, report_bytes)
     return int(
-        _sizes(guard).symbols(
-            scheme, dict(settings or {}), modulation, code, block, guard, gap, precoded, sizes
+        _sizes().symbols(
+            scheme,
+            dict(settings or {}),
+            modulation,
+            code,
+            block,
+            guard,
+            burst_version,
+            gap,
+            precoded,
+            sizes,
         )
     )

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/burst/format/header.h"
 
-#include "kernels/base/fields.h"
+#include "kernels/burst/format/message_coder.h"
 #include "kernels/estimate/report.h"
 #include "kernels/fec/crc.h"
 
@@ -12,10 +12,106 @@ namespace gr::precoding::kernels {
 namespace {
 
 constexpr float gain_steps_per_db = 8;
-constexpr unsigned precoded_flag = 1;
-constexpr unsigned carried_flag = 2;
+
+/// How many times longer than the shortest a front must be, to be as robust as the data.
+std::size_t front_repeats(const burst_header& header)
+{
+    if (header.version == 1 || header.code.family != code_family::turbo) {
+        return 1;
+    }
+    const std::size_t bits = constellation(header.modulation).bits_per_symbol();
+    const std::size_t tenths =
+        divide_up(10 * bits * header.code.numerator, header.code.denominator);
+    return tenths <= 3 ? 8 : tenths <= 6 ? 4 : tenths <= 11 ? 2 : 1;
+}
+
+/// Packs fields of any number of bits, the lowest first, and takes them out in the same order.
+class bit_fields
+{
+public:
+    explicit bit_fields(std::span<std::uint8_t, header_bytes> bytes) : d_bytes(bytes) {}
+
+    void put(std::size_t value, std::size_t width)
+    {
+        for (std::size_t i = 0; i < width; ++i, ++d_bit) {
+            d_bytes[d_bit / 8] |= (value >> i & 1U) << (d_bit % 8);
+        }
+    }
+
+    std::size_t take(std::size_t width)
+    {
+        std::size_t value = 0;
+        for (std::size_t i = 0; i < width; ++i, ++d_bit) {
+            value |= (std::size_t{ d_bytes[d_bit / 8] } >> (d_bit % 8) & 1U) << i;
+        }
+        return value;
+    }
+
+private:
+    std::span<std::uint8_t, header_bytes> d_bytes;
+    std::size_t d_bit = 0;
+};
+
+/// A header's fields as the whole numbers that are sent.
+struct sent_fields {
+    std::size_t scheme, modulation, named_code, family, numerator, denominator, block_bits, guard,
+        settings, gain, packets, payload_bytes, equal_packets, control_bytes, precoded, carried,
+        report, reserved;
+};
+
+struct field {
+    std::size_t sent_fields::*value;
+    std::size_t width;
+};
+
+/// The fields of each version, in order, between the version's 4 bits and the checksum.
+std::span<const field> fields_of(int version)
+{
+    using f = sent_fields;
+    static constexpr auto first = std::to_array<field>({
+        { &f::scheme, 4 },
+        { &f::modulation, 4 },
+        { &f::named_code, 4 },
+        { &f::block_bits, 4 },
+        { &f::precoded, 1 },
+        { &f::carried, 1 },
+        { &f::reserved, 2 },
+        { &f::guard, 8 },
+        { &f::settings, 16 },
+        { &f::gain, 8 },
+        { &f::packets, 8 },
+        { &f::payload_bytes, 24 },
+        { &f::control_bytes, 16 },
+        { &f::report, 24 },
+    });
+    static constexpr auto second = std::to_array<field>({
+        { &f::scheme, 3 },
+        { &f::reserved, 1 },
+        { &f::modulation, 3 },
+        { &f::family, 2 },
+        { &f::precoded, 1 },
+        { &f::carried, 1 },
+        { &f::equal_packets, 1 },
+        { &f::numerator, 8 },
+        { &f::denominator, 8 },
+        { &f::guard, 8 },
+        { &f::settings, 16 },
+        { &f::gain, 8 },
+        { &f::packets, 7 },
+        { &f::payload_bytes, 17 },
+        { &f::control_bytes, 12 },
+        { &f::block_bits, 4 },
+        { &f::report, 24 },
+    });
+    return version == 1 ? std::span<const field>(first) : second;
+}
 
 } // namespace
+
+front_layout burst_header::front() const
+{
+    return { version, std::max(guard, front_repeats(*this) * front_layout::min_span) };
+}
 
 float burst_header::gain() const
 {
@@ -30,8 +126,20 @@ void burst_header::choose_gain(float energy)
 
 std::size_t burst_header::extension_bytes() const
 {
-    const std::size_t body = (packets > 1 ? 2 * packets : 0) + report_bytes + control_bytes;
+    const std::size_t body = (lists_lengths() ? 2 * packets : 0) + report_bytes + control_bytes;
     return body == 0 ? 0 : body + crc_bytes;
+}
+
+std::size_t burst_header::extension_symbols() const
+{
+    return message_coder::robust_symbols(extension_bytes()) * front_repeats(*this);
+}
+
+std::size_t burst_header::section_start() const
+{
+    const front_layout layout = front();
+    return layout.through_header() +
+           divide_up(extension_symbols(), layout.header_symbols()) * layout.header_block();
 }
 
 std::size_t burst_header::message_bytes() const { return payload_bytes + packets * crc_bytes; }
@@ -48,12 +156,15 @@ std::size_t burst_header::data_symbols() const
 
 const char* burst_header::fault() const
 {
-    if (static_cast<std::size_t>(scheme) >= scheme_names.size() ||
-        static_cast<std::size_t>(modulation) >= burst_modulation_names.size()) {
-        return "the scheme or modulation is unknown";
+    if (version < 1 || version > burst_version) {
+        return "burst_version must be 1 or 2";
     }
-    if (named_index(code) == named_codes.size()) {
-        return "a burst of version 1 cannot carry this turbo rate: use 1/2, 3/4 or 8/9";
+    if (static_cast<std::size_t>(modulation) >= burst_modulation_names.size() || !code.is_valid()) {
+        return "the modulation or code is unknown";
+    }
+    if (version == 1 &&
+        (modulation > modulation::qam256 || named_index(code) == named_codes.size())) {
+        return "a burst of version 1 has no 1024qam, and no turbo rate but 1/2, 3/4 and 8/9";
     }
     if (!std::has_single_bit(block) || block < min_block || block > max_block) {
         return "block must be a power of two from 64 to 4096";
@@ -67,6 +178,9 @@ const char* burst_header::fault() const
     if (payload_bytes < packets || payload_bytes > packets * max_packet_bytes) {
         return "a packet must have from 1 to 8192 bytes";
     }
+    if (equal_packets && (packets == 0 || payload_bytes % packets != 0)) {
+        return "the packets are not of one length";
+    }
     if (control_bytes > max_control_bytes || report_bytes > max_report_bytes) {
         return "control must have at most 2048 bytes, and a report at most 1600";
     }
@@ -75,50 +189,65 @@ const char* burst_header::fault() const
 
 void pack_header(const burst_header& header, std::span<std::uint8_t, header_bytes> bytes)
 {
-    const auto nibbles = [](auto low, auto high) {
-        return static_cast<unsigned>(low) | static_cast<unsigned>(high) << 4U;
-    };
     const bool carried = header.report_bytes > 0;
-    const unsigned flags = (header.precoded ? precoded_flag : 0) | (carried ? carried_flag : 0);
-    field_writer fields(bytes);
-    fields.put(nibbles(burst_version, header.scheme), 1);
-    fields.put(nibbles(header.modulation, named_index(header.code)), 1);
-    fields.put(nibbles(std::countr_zero(header.block), flags), 1);
-    fields.put(header.guard - 1, 1);
-    fields.put(header.settings, 2);
-    fields.put(header.gain_steps + 128, 1);
-    fields.put(header.packets, 1);
-    fields.put(header.payload_bytes, 3);
-    fields.put(header.control_bytes, 2);
-    fields.put(carried ? header.report_bytes : header.report_name, 3);
+    const sent_fields sent{
+        .scheme = header.scheme,
+        .modulation = static_cast<std::size_t>(header.modulation),
+        .named_code = named_index(header.code),
+        .family = static_cast<std::size_t>(header.code.family),
+        .numerator = header.code.numerator,
+        .denominator = header.code.denominator,
+        .block_bits = static_cast<std::size_t>(std::countr_zero(header.block)),
+        .guard = header.guard - 1,
+        .settings = header.settings,
+        .gain = static_cast<std::size_t>(header.gain_steps) + 128,
+        .packets = header.packets,
+        .payload_bytes = header.payload_bytes,
+        .equal_packets = header.equal_packets,
+        .control_bytes = header.control_bytes,
+        .precoded = header.precoded,
+        .carried = carried,
+        .report = carried ? header.report_bytes : header.report_name,
+        .reserved = 0,
+    };
+    std::ranges::fill(bytes, 0);
+    bit_fields bits(bytes);
+    bits.put(header.version, 4);
+    for (const field& next : fields_of(header.version)) {
+        bits.put(sent.*next.value, next.width);
+    }
     append_crc(bytes);
 }
 
-bool unpack_header(std::span<const std::uint8_t, header_bytes> bytes, burst_header& header)
+bool unpack_header(std::span<std::uint8_t, header_bytes> bytes, burst_header& header)
 {
-    field_reader fields(bytes);
-    const unsigned kind = fields.take(1);
-    const unsigned coding = fields.take(1);
-    const unsigned shape = fields.take(1);
-    const unsigned flags = shape >> 4U;
-    header.scheme = static_cast<scheme>(kind >> 4U);
-    header.modulation = static_cast<modulation>(coding & 15U);
-    if (coding >> 4U >= named_codes.size()) {
+    bit_fields bits(bytes);
+    header.version = static_cast<int>(bits.take(4));
+    sent_fields sent{};
+    for (const field& next : fields_of(header.version)) {
+        sent.*next.value = bits.take(next.width);
+    }
+    if (!crc_matches(bytes) || sent.reserved != 0 || sent.named_code >= named_codes.size()) {
         return false;
     }
-    header.code = named_codes[coding >> 4U].value;
-    header.block = 1U << (shape & 15U);
-    header.precoded = (flags & precoded_flag) != 0;
-    header.guard = fields.take(1) + 1;
-    header.settings = fields.take(2);
-    header.gain_steps = static_cast<int>(fields.take(1)) - 128;
-    header.packets = fields.take(1);
-    header.payload_bytes = fields.take(3);
-    header.control_bytes = fields.take(2);
-    header.report_name = fields.take(3);
-    header.report_bytes = (flags & carried_flag) != 0 ? header.report_name : 0;
-    return crc_matches(bytes) && (kind & 15U) == burst_version &&
-           flags <= (precoded_flag | carried_flag) && header.fault() == nullptr;
+    header.scheme = sent.scheme;
+    header.modulation = static_cast<modulation>(sent.modulation);
+    header.code = header.version == 1 ? named_codes[sent.named_code].value
+                                      : code{ static_cast<code_family>(sent.family),
+                                              static_cast<std::uint8_t>(sent.numerator),
+                                              static_cast<std::uint8_t>(sent.denominator) };
+    header.block = std::size_t{ 1 } << sent.block_bits;
+    header.guard = sent.guard + 1;
+    header.settings = sent.settings;
+    header.gain_steps = static_cast<int>(sent.gain) - 128;
+    header.packets = sent.packets;
+    header.payload_bytes = sent.payload_bytes;
+    header.equal_packets = sent.equal_packets != 0;
+    header.control_bytes = sent.control_bytes;
+    header.precoded = sent.precoded != 0;
+    header.report_name = sent.report;
+    header.report_bytes = sent.carried != 0 ? sent.report : 0;
+    return header.fault() == nullptr;
 }
 
 } // namespace gr::precoding::kernels

@@ -7,22 +7,15 @@
 
 namespace gr::precoding::kernels {
 
-/// The values are sent in burst headers: add to the end only.
-enum class scheme { thp_fde, thp_pre_fde, scfdma, dp_qpsk, thp };
-
-inline constexpr std::array<std::string_view, 5> scheme_names{
-    "thp-fde", "thp-pre-fde", "scfdma", "dp-qpsk", "thp"
-};
-
 /// The modulations that a burst can have.
 inline constexpr auto burst_modulation_names = qam_names;
 
-inline constexpr std::uint8_t burst_version = 1;
 inline constexpr std::size_t header_bytes = 20;
 
 /// All that a receiver must know to decode the rest of a burst.
 struct burst_header {
-    kernels::scheme scheme = scheme::thp_fde;
+    int version = burst_version;
+    std::size_t scheme = 0;     ///< its place in the table of schemes
     std::uint16_t settings = 0; ///< the scheme's own
     kernels::modulation modulation = modulation::qpsk;
     kernels::code code = code::none;
@@ -34,7 +27,12 @@ struct burst_header {
     int gain_steps = 0;            ///< see gain()
     std::size_t packets = 0;
     std::size_t payload_bytes = 0; ///< of all packets, without their checksums
+    bool equal_packets = false;    ///< so that their lengths need not be sent
     std::size_t control_bytes = 0;
+
+    /// The preamble and the header that go before this burst. They have room for the guard, and
+    /// are long enough to be found wherever the data can be decoded.
+    front_layout front() const;
 
     /// What the data section was multiplied by, to give it the preamble's power.
     float gain() const;
@@ -42,6 +40,16 @@ struct burst_header {
 
     /// The size of the part that holds the packets' lengths, the report and the control bytes.
     std::size_t extension_bytes() const;
+    bool lists_lengths() const { return packets > 1 && !equal_packets; }
+
+    /// The symbols that the extension needs, with its repeats.
+    std::size_t extension_symbols() const;
+
+    /// The burst's symbol at which the data section starts.
+    std::size_t section_start() const;
+
+    /// The symbols of silence that must end the burst, for its echoes to die before the next.
+    std::size_t least_silence() const { return (version == 1 ? guard : front().span()) + 32; }
 
     std::size_t message_bytes() const;
     std::size_t coded_bits() const;
@@ -57,6 +65,6 @@ constexpr std::uint32_t short_name(std::uint32_t name) { return name & 0xFFFFFFU
 void pack_header(const burst_header& header, std::span<std::uint8_t, header_bytes> bytes);
 
 /// Return false unless the checksum, the version and every field are sound.
-bool unpack_header(std::span<const std::uint8_t, header_bytes> bytes, burst_header& header);
+bool unpack_header(std::span<std::uint8_t, header_bytes> bytes, burst_header& header);
 
 } // namespace gr::precoding::kernels

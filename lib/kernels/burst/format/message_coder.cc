@@ -45,11 +45,12 @@ void message_coder::encode_robustly(std::span<const std::uint8_t> message, sampl
 }
 
 void message_coder::decode_robustly(samples_in symbols,
-                                    float noise_variance,
+                                    std::span<const float> variances,
+                                    std::size_t per_block,
                                     std::span<std::uint8_t> message)
 {
     const std::span<float> llrs = d_llrs.first(2 * symbols.size());
-    constellation(modulation::qpsk).llrs(symbols, noise_variance, false, llrs);
+    constellation(modulation::qpsk).llrs(symbols, variances, per_block, false, llrs);
     const std::size_t count = 2 * robust_symbols(message.size());
     for (std::size_t i = llrs.size(); i-- > count;) {
         llrs[i - count] += llrs[i];

@@ -15,7 +15,7 @@ inline constexpr std::size_t max_extension_bytes =
     2 * max_packets + max_report_bytes + max_control_bytes + crc_bytes;
 
 /// Room for the coded bits of any message, and for the rest of their last symbol.
-inline constexpr std::size_t max_coded_bits = 3 * 8 * max_message_bytes;
+inline constexpr std::size_t max_coded_bits = 10 * max_section;
 
 /// Scrambles and codes the messages that a burst is made of: header, extension and packets.
 class message_coder
@@ -31,7 +31,10 @@ public:
     /// The robust form is QPSK at rate 1/2, repeated to fill the symbols that it is given.
     static std::size_t robust_symbols(std::size_t bytes);
     void encode_robustly(std::span<const std::uint8_t> message, samples_out symbols);
-    void decode_robustly(samples_in symbols, float noise_variance, std::span<std::uint8_t> message);
+    void decode_robustly(samples_in symbols,
+                         std::span<const float> variances,
+                         std::size_t per_block,
+                         std::span<std::uint8_t> message);
 
 private:
     codec d_codec;

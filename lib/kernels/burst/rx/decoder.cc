@@ -2,88 +2,87 @@
 #include "kernels/burst/rx/decoder.h"
 
 #include "kernels/base/fields.h"
-#include "kernels/dsp/pulse.h"
 
 #include <numeric>
 
 namespace gr::precoding::kernels {
+namespace {
 
-burst_decoder::burst_decoder(const front_layout& layout)
-    : d_layout(layout),
-      d_synchroniser(layout),
-      d_waveforms(layout),
-      d_reporter(layout),
-      d_extension(max_extension_bytes),
-      d_message(max_message_bytes),
-      d_symbols(max_section),
-      d_llrs(max_coded_bits)
+// An equaliser that notches an interferer looks this many samples past the last symbol.
+constexpr std::int64_t notch_reach = 512;
+
+/// The geometric mean of the blocks' SINRs, which is what their capacities go by.
+float mean_sinr(std::span<const float> variances)
 {
+    double sum = 0;
+    for (const float variance : variances) {
+        sum += std::log(variance);
+    }
+    return static_cast<float>(std::exp(-sum / static_cast<double>(variances.size())));
 }
 
-bool burst_decoder::open(const candidate& found, std::int64_t limit, opened_burst& burst)
+} // namespace
+
+bool burst_decoder::open(const recent_samples& stream, const candidate& found, opened_burst& burst)
 {
-    if (!burst.view.acquire(d_synchroniser, found)) {
+    if (!d_acquirer.acquire(stream, found, burst) || d_waveforms.fault(burst.header) != nullptr) {
         return false;
     }
-    burst.view.cut_at(limit);
-    const channel_estimate& channel = burst.view.channel();
-    burst.front_error = burst.equaliser.fit(channel, d_layout.span(), {});
-    std::array<std::uint8_t, header_bytes> packed{};
-    read_front(burst, 0, packed);
-    if (!unpack_header(packed, burst.header) || d_waveforms.fault(burst.header) != nullptr) {
-        return false;
-    }
-    // The response is centred on the paths. The last of them may come a guard's half later, and
-    // a slow clock later still.
-    const auto span = static_cast<std::int64_t>(d_layout.span());
+    // The last path may come a span's half after the middle one, and with a slow clock later still.
+    const channel_estimate& channel = burst.received.channel;
     const auto samples = static_cast<std::int64_t>(2 * d_waveforms.section_end(burst.header));
-    burst.start = channel.origin + 2 * span - std::int64_t{ 2 * pulse_reach };
-    burst.end = channel.origin + 3 * span + samples + samples / 8192;
+    const auto span = static_cast<std::int64_t>(found.layout.span());
+    auto last_tap = static_cast<std::int64_t>(channel.response.size()) - span;
+    while (channel.response.size() > 4 * found.layout.span() &&
+           channel.response[last_tap] == sample{} && last_tap > 0) {
+        --last_tap;
+    }
+    burst.on_air.end = burst.received.sync.origin + last_tap + samples + samples / 8192;
+    const bool is_notched = !channel.noise.is_white() && burst.header.packets > 0;
+    burst.needed.end = burst.on_air.end + (is_notched ? notch_reach : span);
     return true;
 }
 
-decoded_burst burst_decoder::decode(opened_burst& burst, float staleness)
+decoded_burst
+burst_decoder::decode(const recent_samples& stream, opened_burst& burst, float staleness)
 {
     const burst_header& header = burst.header;
+    received_burst& received = burst.received;
     decoded_burst result;
     result.source = &burst;
-    result.sinr = 1 / burst.front_error;
     result.packets = std::span(d_packets).first(header.packets);
     d_packets.fill({});
-    if (read_extension(burst, result) && header.packets > 0) {
-        read_data(burst, result);
+
+    cleaning how = received.cleaned.cleaned();
+    received.cleaned.take(stream, burst.needed, burst.preamble, how);
+    burst_view view(received, header.front().through_header());
+    if (read_extension(header, view, result) && header.packets > 0) {
+        if (!received.channel.noise.is_white() && !d_waveforms.of_section(header).weighs_noise()) {
+            how.excised = true;
+            received.cleaned.take(stream, burst.needed, burst.preamble, how);
+        }
+        read_data(burst, view, result);
     }
-    result.report = d_reporter.write(
-        header, burst.view.channel(), burst.equaliser, d_waveforms.of_scheme(header), staleness);
+    result.report =
+        d_reporter.write(header, received.channel, d_waveforms.of_scheme(header), staleness);
+    if (result.symbols.empty()) {
+        result.sinr = 1 / d_reporter.linear_error() - 1;
+    }
     return result;
 }
 
-void burst_decoder::read_front(opened_burst& burst,
-                               std::size_t first_block,
-                               std::span<std::uint8_t> message)
-{
-    const std::size_t per_block = d_layout.header_symbols();
-    const samples_out symbols = d_symbols.first(
-        divide_up(message_coder::robust_symbols(message.size()), per_block) * per_block);
-    const std::size_t first =
-        d_layout.preamble() + d_layout.span() + first_block * d_layout.header_block();
-    burst.equaliser.equalise(burst.view, first, symbols);
-    d_coder.decode_robustly(symbols, burst.front_error, message);
-}
-
 /// Return whether all that the data section needs is there: the packets' lengths, and the report.
-bool burst_decoder::read_extension(opened_burst& burst, decoded_burst& result)
+bool burst_decoder::read_extension(const burst_header& header,
+                                   burst_view& view,
+                                   decoded_burst& result)
 {
-    const burst_header& header = burst.header;
     const auto extension = d_extension.first(header.extension_bytes());
-    if (!extension.empty()) {
-        read_front(burst, 1, extension);
-    }
-    const bool sound = crc_matches(extension);
+    const bool sound = !extension.empty() &&
+                       d_front.read(view, header.front(), 1, header.extension_symbols(), extension);
     field_reader fields(sound ? extension : extension.first(0));
     const auto lengths = std::span(d_lengths).first(header.packets);
     for (std::size_t& length : lengths) {
-        length = header.packets == 1 ? header.payload_bytes : fields.take(2);
+        length = header.lists_lengths() ? fields.take(2) : header.payload_bytes / header.packets;
     }
     const auto carried = fields.take_bytes(header.report_bytes);
     result.control = fields.take_bytes(header.control_bytes);
@@ -99,28 +98,42 @@ bool burst_decoder::read_extension(opened_burst& burst, decoded_burst& result)
            d_waveforms.of_scheme(header).can_use(d_used_report);
 }
 
-void burst_decoder::read_data(opened_burst& burst, decoded_burst& result)
+void burst_decoder::read_data(opened_burst& burst, burst_view& view, decoded_burst& result)
 {
     const burst_header& header = burst.header;
     waveform& form = d_waveforms.of_section(header);
-    const samples_out symbols = d_symbols.first(header.data_symbols());
-    const auto llrs =
-        d_llrs.first(symbols.size() * constellation(header.modulation).bits_per_symbol());
-    burst.view.undo_gain(header.gain());
-    const float error = form.demodulate(
-        header, d_used_report, burst.view, d_waveforms.section_start(header), symbols);
-    form.demap(header, symbols, error, llrs);
-    result.sinr = 1 / error;
-    result.symbols = symbols;
-    result.llrs = llrs.first(header.coded_bits());
 
-    auto message = d_message.first(header.message_bytes());
+    // Equalise.
+    equalised_symbols equalised{ d_symbols.first(header.data_symbols()),
+                                 d_variances.first(max_blocks) };
+    view.undo_gain(header.gain());
+    channel_tracker* tracker = form.demodulate(header, d_used_report, view, equalised);
+    const std::size_t stride = form.periods(header) / equalised.variances.size();
+    allow_for_blanks(view, header.section_start(), stride, equalised);
+
+    // Demap.
+    const std::size_t bits = constellation(header.modulation).bits_per_symbol();
+    const auto llrs = d_llrs.first(equalised.symbols.size() * bits);
+    form.demap(header, equalised, llrs);
+
+    // Decode.
+    const auto message = d_message.first(header.message_bytes());
     d_coder.decode(header.code, llrs, message);
+    check_packets(header, message);
+
+    if (tracker != nullptr) {
+        tracker->describe_end(burst.received.channel);
+    }
+    result.sinr = mean_sinr(equalised.variances);
+    result.symbols = equalised.symbols;
+    result.llrs = llrs.first(header.coded_bits());
+}
+
+void burst_decoder::check_packets(const burst_header& header, std::span<const std::uint8_t> message)
+{
     for (std::size_t i = 0; i < header.packets; ++i) {
         const auto packet = message.first(d_lengths[i] + crc_bytes);
-        if (crc_matches(packet)) {
-            d_packets[i] = packet.first(d_lengths[i]);
-        }
+        d_packets[i] = packet.first(crc_matches(packet) ? d_lengths[i] : 0);
         message = message.subspan(packet.size());
     }
 }

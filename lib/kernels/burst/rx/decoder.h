@@ -1,30 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/burst/format/message_coder.h"
+#include "kernels/burst/rx/acquirer.h"
 #include "kernels/burst/rx/reporter.h"
+#include "kernels/burst/waveforms/schemes.h"
 
 namespace gr::precoding::kernels {
-
-/// A burst whose header has been read, and all that the rest of it will need.
-struct opened_burst {
-    opened_burst(const recent_samples& stream, const front_layout& layout)
-        : view(stream, layout), equaliser(layout.header_block())
-    {
-    }
-
-    burst_view view;
-    word_equaliser equaliser;
-    burst_header header;
-    float front_error = 1;
-    std::int64_t start = 0; ///< in the stream, as `end` is
-    std::int64_t end = 0;
-};
 
 /// Valid until the next burst is decoded.
 struct decoded_burst {
     const opened_burst* source = nullptr;
-    float sinr = 0; ///< of the data section, or of the header if there is none to be had
+    float sinr = 0; ///< of the data section, or of a linear equaliser if there is none to be had
     std::span<const std::uint8_t> control;
     std::span<const std::uint8_t> report;
     std::span<const std::span<const std::uint8_t>> packets; ///< empty where one was lost
@@ -36,31 +22,31 @@ struct decoded_burst {
 class burst_decoder
 {
 public:
-    explicit burst_decoder(const front_layout& layout);
+    /// Clean, synchronise and estimate from the burst's front, and read its header. Return false if
+    /// the candidate is no burst.
+    bool open(const recent_samples& stream, const candidate& found, opened_burst& burst);
 
-    /// Synchronise, and read the header from the stream before `limit`. Return false if the
-    /// candidate is no burst.
-    bool open(const candidate& found, std::int64_t limit, opened_burst& burst);
-
-    decoded_burst decode(opened_burst& burst, float staleness);
+    /// Receive the rest, from the samples that the burst needs.
+    decoded_burst decode(const recent_samples& stream, opened_burst& burst, float staleness);
 
 private:
-    void read_front(opened_burst& burst, std::size_t first_block, std::span<std::uint8_t> message);
-    bool read_extension(opened_burst& burst, decoded_burst& result);
-    void read_data(opened_burst& burst, decoded_burst& result);
+    bool read_extension(const burst_header& header, burst_view& view, decoded_burst& result);
+    void read_data(opened_burst& burst, burst_view& view, decoded_burst& result);
+    void check_packets(const burst_header& header, std::span<const std::uint8_t> message);
 
-    front_layout d_layout;
-    synchroniser d_synchroniser;
+    burst_acquirer d_acquirer;
+    front_reader d_front;
     waveform_set d_waveforms;
     message_coder d_coder{ max_message_bytes };
     reporter d_reporter;
     channel_report d_used_report;
     std::array<std::size_t, max_packets> d_lengths{};
     std::array<std::span<const std::uint8_t>, max_packets> d_packets{};
-    reserve<std::uint8_t> d_extension;
-    reserve<std::uint8_t> d_message;
-    reserve<sample> d_symbols;
-    reserve<float> d_llrs;
+    reserve<std::uint8_t> d_extension{ max_extension_bytes };
+    reserve<std::uint8_t> d_message{ max_message_bytes };
+    reserve<sample> d_symbols{ max_section };
+    reserve<float> d_variances{ max_blocks };
+    reserve<float> d_llrs{ max_coded_bits };
 };
 
 } // namespace gr::precoding::kernels

@@ -9,24 +9,22 @@ namespace {
 // The stream is taken in slices that stay in the cache.
 constexpr std::size_t slice = 8192;
 
-// How far, in spans, synchronisation may move a candidate.
-constexpr std::int64_t reach = 4;
+constexpr std::size_t most_waiting = 64;
 
-// The spans from the start of a burst to the end of its header.
-constexpr std::int64_t front = 27;
+// The most that cleaning a candidate reads before its start.
+constexpr auto look_back = std::int64_t{ 8 * front_layout::max_span };
+
+std::int64_t ready_at(const candidate& found) { return burst_acquirer::reach(found).end; }
 
 } // namespace
 
-burst_demodulator::burst_demodulator(const front_layout& layout, listener on_burst)
-    : d_span(static_cast<std::int64_t>(2 * layout.span())),
-      d_preamble(static_cast<std::int64_t>(2 * layout.preamble())),
-      d_on_burst(std::move(on_burst)),
-      d_stream(2 * (max_section + 2 * max_front), detector::lag * layout.span()),
-      d_detector(layout),
-      d_decoder(layout),
-      d_current(std::make_unique<opened_burst>(d_stream, layout)),
-      d_trial(std::make_unique<opened_burst>(d_stream, layout))
+burst_demodulator::burst_demodulator(listener on_burst)
+    : d_on_burst(std::move(on_burst)),
+      d_stream(2 * (max_section + max_front) + 8 * slice, detector::look_back),
+      d_current(std::make_unique<opened_burst>()),
+      d_trial(std::make_unique<opened_burst>())
 {
+    d_waiting.reserve(most_waiting);
 }
 
 void burst_demodulator::push(samples_in samples)
@@ -38,9 +36,11 @@ void burst_demodulator::push(samples_in samples)
         advance(false);
 
         std::int64_t oldest = d_detector.oldest_needed();
-        oldest = std::min(oldest, d_candidate ? d_candidate->start : oldest);
-        oldest = std::min(oldest, d_is_open ? d_current->start : oldest);
-        d_stream.release(oldest - 2 * reach * d_span);
+        for (const candidate& found : d_waiting) {
+            oldest = std::min(oldest, found.start);
+        }
+        d_stream.release(
+            std::min(oldest - look_back, d_is_open ? d_current->needed.begin : oldest));
     }
 }
 
@@ -50,48 +50,62 @@ void burst_demodulator::flush() { advance(true); }
 void burst_demodulator::advance(bool flushing)
 {
     while (true) {
-        const bool is_complete = d_is_open && d_current->end <= d_stream.end();
-        const std::int64_t horizon = is_complete ? d_current->end : d_stream.end();
-        const bool is_last = flushing && !is_complete;
-        if (!d_candidate) {
-            d_candidate = d_detector.search(d_stream, horizon);
+        const std::int64_t header_at = d_waiting.empty() ? INT64_MAX : ready_at(d_waiting.back());
+        const std::int64_t data_at = d_is_open ? d_current->needed.end : INT64_MAX;
+        const std::int64_t next = std::min(header_at, data_at);
+        const bool has_come = next <= d_stream.end();
+        std::optional<candidate> found =
+            d_detector.search(d_stream, std::min(next, d_stream.end()));
+        if (!found && flushing && !has_come) {
+            found = d_detector.flush();
         }
-        if (!d_candidate && is_last) {
-            d_candidate = d_detector.flush();
-        }
-        if (d_candidate && (is_last || d_candidate->start + (front + 1) * d_span <= horizon)) {
-            try_candidate();
-        } else if (is_complete || (d_is_open && flushing)) {
-            finish_burst();
-        } else {
+        if (found) {
+            remember(*found);
+        } else if (next == INT64_MAX || !(has_come || flushing)) {
             return;
+        } else if (has_come ? header_at <= data_at : !d_waiting.empty()) {
+            try_candidate();
+        } else {
+            finish_burst();
         }
+    }
+}
+
+void burst_demodulator::remember(const candidate& found)
+{
+    if (d_waiting.size() < most_waiting) {
+        const auto is_later = [&](const candidate& other) {
+            return ready_at(other) > ready_at(found);
+        };
+        d_waiting.insert(std::ranges::find_if_not(d_waiting, is_later), found);
     }
 }
 
 void burst_demodulator::try_candidate()
 {
-    const candidate found = *d_candidate;
-    d_candidate.reset();
-    if (found.start < d_earliest_start ||
-        !d_decoder.open(found, found.start + (front + 1) * d_span, *d_trial)) {
+    const candidate found = d_waiting.back();
+    d_waiting.pop_back();
+    // One preamble excites the search for the other version's too, and for a while after its peak.
+    const std::int64_t middle = found.start + static_cast<std::int64_t>(found.layout.preamble());
+    if (middle < d_last_front_end || !d_decoder.open(d_stream, found, *d_trial)) {
         return;
     }
     if (d_is_open) {
-        d_current->end = d_trial->start;
+        d_current->on_air.end = std::min(d_current->on_air.end, d_trial->on_air.begin);
+        d_current->needed.end = d_trial->on_air.begin;
         finish_burst();
     }
     std::swap(d_current, d_trial);
     d_is_open = true;
-    // The preamble's second half goes on exciting the detector for this long.
-    d_earliest_start = found.start + d_preamble;
+    d_last_front_end = d_current->preamble.end;
 }
 
 void burst_demodulator::finish_burst()
 {
     d_is_open = false;
-    d_current->view.cut_at(d_current->end);
-    d_on_burst(d_decoder.decode(*d_current, d_staleness));
+    // A burst that was cut short before its front had ended still has that much to show.
+    d_current->needed.end = std::max(d_current->needed.end, d_current->preamble.end);
+    d_on_burst(d_decoder.decode(d_stream, *d_current, d_staleness));
 }
 
 } // namespace gr::precoding::kernels

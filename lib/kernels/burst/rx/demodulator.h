@@ -17,7 +17,7 @@ class burst_demodulator
 public:
     using listener = std::function<void(const decoded_burst&)>;
 
-    burst_demodulator(const front_layout& layout, listener on_burst);
+    explicit burst_demodulator(listener on_burst);
 
     void set_staleness(float staleness) { d_staleness = staleness; }
 
@@ -28,11 +28,10 @@ public:
 
 private:
     void advance(bool flushing);
+    void remember(const candidate& found);
     void try_candidate();
     void finish_burst();
 
-    std::int64_t d_span; // in samples, as the next is
-    std::int64_t d_preamble;
     listener d_on_burst;
     recent_samples d_stream;
     detector d_detector;
@@ -40,8 +39,8 @@ private:
     std::unique_ptr<opened_burst> d_current;
     std::unique_ptr<opened_burst> d_trial;
     bool d_is_open = false;
-    std::optional<candidate> d_candidate;
-    std::int64_t d_earliest_start = INT64_MIN;
+    std::vector<candidate> d_waiting; // for the end of their header, the soonest last
+    std::int64_t d_last_front_end = INT64_MIN;
     float d_staleness = 0;
 };
 

@@ -2,6 +2,7 @@
 #include "kernels/burst/rx/reporter.h"
 
 #include <cmath>
+#include <numbers>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -19,25 +20,83 @@ float robust_noise(float noise, float staleness)
     return staleness > 1e-3F * noise ? staleness / std::log1p(staleness / noise) : noise;
 }
 
-} // namespace
+/// The shortest guard, of a few round sizes, that leaves less than this share of the energy out.
+std::size_t guard_for(const channel_estimate& channel, std::size_t least, float share)
+{
+    std::size_t guard = least;
+    while (guard < max_feedback_taps && channel.beyond_guard(guard) > share) {
+        guard = (guard / 16 + 1) * 16;
+    }
+    return guard;
+}
 
-reporter::reporter(const front_layout& layout) : d_designer(layout.header_block()) {}
+/// The block that carries most: a short one spends more on its guard, and the channel changes more
+/// within a long one. It is never longer than a still channel's, of 8 guards or a little more.
+std::size_t block_for(const channel_estimate& channel, std::size_t guard)
+{
+    const auto rate = [&](std::size_t block) {
+        const auto length = static_cast<float>(block);
+        const float change =
+            std::pow(2 * std::numbers::pi_v<float> * channel.doppler * length, 2.0F) / 24;
+        return (1 - static_cast<float>(guard) / length) *
+               std::log1p(1 / (channel.noise_variance + 2 * change));
+    };
+    std::size_t block = front_layout(burst_version, guard).header_block();
+    while (block / 2 >= std::max(min_block, 2 * guard) && rate(block / 2) > rate(block)) {
+        block /= 2;
+    }
+    return block;
+}
+
+/// Fill in what came with version 2, and return the most feedback taps that the next burst can use.
+std::size_t
+wish(const burst_header& header, const channel_estimate& channel, channel_report& report)
+{
+    report.guard = 0;
+    if (header.version == 1) {
+        return header.guard;
+    }
+    const float negligible = std::max(channel.noise_variance / 2, 3e-4F);
+    const std::size_t needed =
+        guard_for(channel, std::min(header.guard, front_layout::min_span), negligible);
+    report.guard = needed;
+    if (channel.doppler > 0) {
+        // The tracker sees best when most of the channel fits in half of the word.
+        const std::size_t most = guard_for(channel, 16, 10 * negligible);
+        report.guard =
+            std::max(needed, std::min({ 2 * most, most + 32, std::size_t{ max_feedback_taps } }));
+    }
+    report.block = block_for(channel, report.guard);
+    report.doppler = channel.doppler;
+    report.interference_db = 10 * std::log10(channel.noise.mean());
+    return needed > header.guard ? needed : std::min(header.guard, report.guard);
+}
+
+} // namespace
 
 std::span<const std::uint8_t> reporter::write(const burst_header& header,
                                               const channel_estimate& channel,
-                                              word_equaliser& equaliser,
                                               waveform& form,
                                               float staleness)
 {
+    burst_header next = header;
+    next.guard = wish(header, channel, d_report);
+    next.block = std::max(header.block, std::bit_ceil(2 * next.guard));
+    const std::size_t block = front_layout(burst_version, next.guard).header_block();
+    const std::size_t bins = channel.noise.is_white() ? block : std::max<std::size_t>(block, 1024);
+    word_equaliser& equaliser = d_equalisers[bins];
+    equaliser.fit(channel, { header.version, bins / 2, next.guard }, {});
+
     const float noise =
         robust_noise(channel.noise_variance, staleness) / std::max(1 - staleness, 1e-3F);
-    const samples_out taps = samples_out(d_report.feedback.values).first(header.guard + 1);
-    d_report.feedback.count = d_designer.design(equaliser.gain(), noise, taps, slack_db);
+    const samples_out taps = samples_out(d_report.feedback.values).first(next.guard + 1);
+    d_report.feedback.count = d_designers[bins].design(equaliser.gain(), noise, taps, slack_db);
     d_report.channel.count = 0;
     d_report.snr_db = -10 * std::log10(channel.noise_variance);
-    d_report.linear_sinr_db = sinr_db(equaliser.linear_error());
+    d_linear_error = equaliser.linear_error();
+    d_report.linear_sinr_db = sinr_db(d_linear_error);
     d_report.precoded_sinr_db = sinr_db(equaliser.error_with(d_report.feedback.view()));
-    form.adapt_report(header, channel, staleness, d_report);
+    form.adapt_report(next, channel, staleness, d_report);
 
     const std::size_t slot = d_written++ % remembered;
     const auto room = d_bytes.first((slot + 1) * max_report_bytes).last(max_report_bytes);

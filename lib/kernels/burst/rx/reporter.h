@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernels/burst/waveforms/waveform.h"
-#include "kernels/burst/waveforms/word_equaliser.h"
 #include "kernels/equalise/feedback.h"
 
 namespace gr::precoding::kernels {
@@ -11,15 +10,14 @@ namespace gr::precoding::kernels {
 class reporter
 {
 public:
-    explicit reporter(const front_layout& layout);
-
-    /// Report on the channel that `equaliser` was fitted to. The bytes last until they are
-    /// forgotten.
+    /// Report on the channel of a burst with this header. The bytes last until they are forgotten.
     std::span<const std::uint8_t> write(const burst_header& header,
                                         const channel_estimate& channel,
-                                        word_equaliser& equaliser,
                                         waveform& form,
                                         float staleness);
+
+    /// What a linear equaliser would leave on the channel of the last report.
+    float linear_error() const { return d_linear_error; }
 
     /// The report with this short name, or nothing.
     std::span<const std::uint8_t> recall(std::uint32_t name) const;
@@ -27,11 +25,16 @@ public:
 private:
     static constexpr std::size_t remembered = 1024;
 
-    feedback_designer d_designer;
+    static constexpr std::size_t fewest_bins = 8 * front_layout::min_span;
+    static constexpr std::size_t most_bins = 8 * front_layout::max_span;
+
+    by_size<word_equaliser> d_equalisers{ fewest_bins, most_bins };
+    by_size<feedback_designer> d_designers{ fewest_bins, most_bins };
     channel_report d_report;
     reserve<std::uint8_t> d_bytes{ remembered * max_report_bytes };
     std::array<std::span<const std::uint8_t>, remembered> d_reports{};
     std::size_t d_written = 0;
+    float d_linear_error = 1;
 };
 
 } // namespace gr::precoding::kernels

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/burst/sync/burst_view.h"
 
-#include "kernels/dsp/mixer.h"
-
 #include <algorithm>
-#include <numbers>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -15,58 +12,75 @@ constexpr double most_drift = 1e-3;
 
 } // namespace
 
-burst_view::burst_view(const recent_samples& stream, const front_layout& layout)
-    : d_stream(stream), d_layout(layout)
+burst_view::burst_view(const received_burst& burst, std::size_t known_symbols)
+    : d_burst(burst), d_known(2 * static_cast<double>(known_symbols))
 {
-    d_channel.response.resize(2 * layout.period());
+    rewind();
+    const double tone = std::max(std::norm(burst.sync.steady.tone / channel().level), 1e-9F);
+    const double variance = channel().noise_variance / d_known / tone;
+    d_tone_phase.reset(d_known / 2, variance, 48 * variance / (d_known * d_known));
 }
 
-bool burst_view::acquire(synchroniser& sync, const candidate& found)
+void burst_view::rewind()
 {
-    if (!sync.estimate(d_stream, found, d_channel)) {
-        return false;
-    }
-    const auto half = static_cast<double>(2 * d_layout.half());
-    const double centre = half + static_cast<double>(2 * d_layout.span());
-    const double variance = d_channel.noise_variance / (2 * half);
-    d_phase.reset(centre, variance, 6 * variance / (half * half));
+    const double centre = d_known / 2 + static_cast<double>(channel().guard_start(0));
+    const double variance = channel().noise_variance / d_known;
+    d_phase.reset(centre, variance, 24 * variance / (d_known * d_known));
     d_log_gain.reset(centre, variance, 0);
     d_delay.reset(centre, variance, usual_drift * usual_drift);
-    const double tone = std::max(std::norm(d_channel.steady.tone / d_channel.level), 1e-9F);
-    d_tone_phase.reset(centre, variance / tone, 12 * variance / tone / (half * half));
-    undo_gain(1);
-    return true;
 }
 
-float burst_view::read(std::int64_t first, samples_out out)
+/// `tone_error` becomes what a steady carrier was seen at, over what was expected, if there is one.
+float burst_view::fetch(std::int64_t first, samples_out out, sample& tone_error) const
 {
+    const synchronisation& sync = d_burst.sync;
     const double length = static_cast<double>(out.size());
     const double middle = static_cast<double>(first) + length / 2;
     const double most = 1 + most_drift * std::abs(middle);
     const double delay = std::clamp(d_delay.at(middle), -most, most);
     const std::int64_t start = first + std::lround(delay);
-    const double phase = d_channel.step * static_cast<double>(start) - d_phase.rate() * length / 2;
-    const sample gain = sample(std::polar<double>(d_scale, -phase)) * correction(middle);
+    const double phase =
+        sync.phase_increment * static_cast<double>(start) - d_phase.rate() * length / 2;
+    const sample gain =
+        sample(std::polar(1.0 / (channel().level * d_gain), -phase)) * correction(middle);
 
-    interference steady = d_channel.steady;
+    steady_tones steady = sync.steady;
     steady.tone *= sample(std::polar(1.0, d_tone_phase.at(middle)));
-    const sample seen = steady.read(
-        d_stream, d_channel.origin + start, d_limit, gain, -d_channel.step - d_phase.rate(), out);
-    if (seen != sample{}) {
-        // The signal itself is the noise in this measurement.
-        const double signal = std::norm(d_channel.level) / std::norm(steady.tone);
-        d_tone_phase.correct(middle, std::arg(seen / steady.tone), signal / length);
-    }
+    const sample seen = steady.read(d_burst.cleaned.samples(),
+                                    sync.origin + start,
+                                    gain,
+                                    -sync.phase_increment - d_phase.rate(),
+                                    out);
+    tone_error = seen == sample{} ? seen : seen / steady.tone;
     return static_cast<float>(delay - std::round(delay));
 }
 
-void burst_view::advance(samples_out spectrum, float fraction)
+float burst_view::peek(std::int64_t first, samples_out out) const
 {
-    const double step = 2 * std::numbers::pi * fraction / static_cast<double>(spectrum.size());
-    const samples_out positive = spectrum.first(spectrum.size() / 2);
-    const samples_out negative = spectrum.last(spectrum.size() / 2);
-    mix(positive, 0, 1, step, positive);
-    mix(negative, 0, std::polar(1.0F, -std::numbers::pi_v<float> * fraction), step, negative);
+    sample unused;
+    return fetch(first, out, unused);
+}
+
+float burst_view::read(std::int64_t first, samples_out out)
+{
+    sample tone_error;
+    const float late = fetch(first, out, tone_error);
+    if (tone_error != sample{}) {
+        // The signal itself is the noise in this measurement.
+        const double length = static_cast<double>(out.size());
+        const double signal = std::norm(channel().level) / std::norm(d_burst.sync.steady.tone);
+        d_tone_phase.correct(
+            static_cast<double>(first) + length / 2, std::arg(tone_error), signal / length);
+    }
+    return late;
+}
+
+float burst_view::noise_rise(std::int64_t first, std::size_t count) const
+{
+    // What is blanked of the signal is missing from it, and that acts as noise.
+    const std::int64_t begin = d_burst.sync.origin + first;
+    return 1 + d_burst.cleaned.blanked_share({ begin, begin + static_cast<std::int64_t>(count) }) /
+                   channel().noise_variance;
 }
 
 void burst_view::correct_gain(double at, sample gain, float variance)

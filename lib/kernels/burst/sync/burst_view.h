@@ -1,30 +1,43 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/burst/clean/burst_samples.h"
 #include "kernels/burst/sync/synchroniser.h"
 #include "kernels/dsp/drift_filter.h"
+#include "kernels/estimate/channel_estimate.h"
 
 namespace gr::precoding::kernels {
 
+/// What the receiver's first stages have made of one burst.
+struct received_burst {
+    burst_samples cleaned;
+    synchronisation sync;
+    channel_estimate channel;
+};
+
 /// One received burst, as if the radios were perfect: its sample n is the sum over k of
 /// x[k] response[n - 2k], plus noise. It stays so for as long as its reader keeps it told, through
-/// correct(), of what the pilots show.
+/// correct_gain() and correct_timing(), of what the pilots show.
 class burst_view
 {
 public:
-    burst_view(const recent_samples& stream, const front_layout& layout);
+    /// The estimates in `burst` came from its first `known_symbols`.
+    burst_view(const received_burst& burst, std::size_t known_symbols);
 
-    /// Start on the burst at a candidate. Return false if there is none.
-    bool acquire(synchroniser& sync, const candidate& found);
+    const channel_estimate& channel() const { return d_burst.channel; }
 
-    const channel_estimate& channel() const { return d_channel; }
+    /// Forget what the pilots have shown.
+    void rewind();
 
     /// Write the burst's samples from `first` on. Clock drift is undone in whole samples only:
     /// return the fraction of a sample by which the signal still comes late.
     float read(std::int64_t first, samples_out out);
 
-    /// Undo that fraction in the spectrum of what was read.
-    static void advance(samples_out spectrum, float fraction);
+    /// The same, for a second look: it learns nothing from what it reads.
+    float peek(std::int64_t first, samples_out out) const;
+
+    /// The factor by which blanked pulses have raised the noise in these samples.
+    float noise_rise(std::int64_t first, std::size_t count) const;
 
     /// Pilots around sample `at` were read at `gain` times what they should be, with an error of
     /// this variance (I and Q together).
@@ -37,21 +50,19 @@ public:
     sample correction(double at) const;
 
     /// Undo a gain that the transmitter gave to what is read from now on.
-    void undo_gain(float gain) { d_scale = 1 / (d_channel.level * gain); }
-
-    /// Read zeros from this position of the stream on.
-    void cut_at(std::int64_t position) { d_limit = position; }
+    void undo_gain(float gain) { d_gain = gain; }
+    float gain() const { return d_gain; }
 
 private:
-    const recent_samples& d_stream;
-    front_layout d_layout;
-    channel_estimate d_channel;
+    float fetch(std::int64_t first, samples_out out, sample& tone_error) const;
+
+    const received_burst& d_burst;
+    double d_known; // samples
     drift_filter d_phase;
     drift_filter d_log_gain;
     drift_filter d_delay;
     drift_filter d_tone_phase;
-    float d_scale = 1;
-    std::int64_t d_limit = 0;
+    float d_gain = 1;
 };
 
 } // namespace gr::precoding::kernels

@@ -16,67 +16,44 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
 
-/// `samples` holds detector::lag chunks that were summed before, then the new ones.
-void sum_chunks(samples_in samples, std::size_t chunk, detector::chunk_sums& sums)
+/// Scale each chunk into the ring from `place` on, and correlate it with those before it.
+void correlate_chunks(samples_in samples,
+                      std::size_t place,
+                      detector::planes& ring,
+                      std::span<detector::products> products)
 {
+    constexpr std::size_t chunk = detector::chunk;
     const all_lanes d;
-    const std::size_t lag = detector::lag * chunk;
-    std::size_t c = 2 * detector::half;
-    for (std::size_t first = lag; first < samples.size(); first += chunk, ++c) {
+    const auto from_ring = [&](std::size_t n) HWY_ATTR {
+        n %= detector::history;
+        return complexes<all_lanes>{ hn::LoadU(d, &ring.re[n]), hn::LoadU(d, &ring.im[n]) };
+    };
+    for (std::size_t first = 0; first < samples.size(); first += chunk) {
         auto sum = broadcast(d, 0);
         for (std::size_t n = first; n < first + chunk; n += lanes) {
             sum = add(sum, load(d, &samples[n]));
         }
-        const sample mean = total(sum) / static_cast<float>(chunk);
-        const sample old_mean(sums.mean_re[c - detector::lag], sums.mean_im[c - detector::lag]);
-        auto products = broadcast(d, 0);
-        auto energies = hn::Zero(d);
+        const auto mean = broadcast(d, total(sum) / float{ chunk });
+        auto energies = hn::Set(d, std::numeric_limits<float>::min());
         for (std::size_t n = first; n < first + chunk; n += lanes) {
-            const auto now = subtract(load(d, &samples[n]), broadcast(d, mean));
-            const auto then = subtract(load(d, &samples[n - lag]), broadcast(d, old_mean));
-            products = times_plus(now, conjugate(then), products);
-            energies = hn::Add(energies, power(now));
+            energies = hn::Add(energies, power(subtract(load(d, &samples[n]), mean)));
         }
-        const sample product = total(products);
-        sums.mean_re[c] = mean.real();
-        sums.mean_im[c] = mean.imag();
-        sums.product_re[c] = product.real();
-        sums.product_im[c] = product.imag();
-        sums.energy[c] = hn::GetLane(hn::SumOfLanes(d, energies));
+        const auto gain = hn::Div(hn::Set(d, 1), hn::Sqrt(hn::SumOfLanes(d, energies)));
+        for (std::size_t n = first; n < first + chunk; n += lanes) {
+            const auto z = subtract(load(d, &samples[n]), mean);
+            hn::StoreU(hn::Mul(z.re, gain), d, &ring.re[place + n]);
+            hn::StoreU(hn::Mul(z.im, gain), d, &ring.im[place + n]);
+        }
     }
-}
-
-/// Score a preamble that ends with each chunk. The sums are made anew, since a running sum would
-/// keep the rounding of a loud signal into the quiet after it. Whole vectors are always used, so
-/// that a score does not depend on where in a batch it falls.
-void score_chunks(const detector::chunk_sums& sums, std::size_t count, detector::scores& scores)
-{
-    constexpr std::size_t half = detector::half;
-    constexpr float share = 2.0F * (half - detector::lag) / half;
-    const all_lanes d;
-    const auto sum = [&](const auto& row, std::size_t from, std::size_t to) HWY_ATTR {
-        auto result = hn::Zero(d);
-        for (std::size_t c = from; c < to; ++c) {
-            result = hn::Add(result, hn::LoadU(d, &row[c]));
+    for (std::size_t c = 0; c < products.size(); ++c) {
+        for (std::size_t s = 0; s < front_layout::spans; ++s) {
+            const std::size_t lag = 2 * front_layout::at(s).period();
+            auto sum = broadcast(d, 0);
+            for (std::size_t n = place + c * chunk; n < place + (c + 1) * chunk; n += lanes) {
+                sum = times_plus(from_ring(n), conjugate(from_ring(n - lag)), sum);
+            }
+            products[c][s] = total(sum);
         }
-        return result;
-    };
-    for (std::size_t c = 0; c < count; c += lanes) {
-        const std::size_t first = c + 1;
-        const std::size_t second = first + half;
-        const auto energy =
-            hn::Max(sum(sums.energy, first, second), sum(sums.energy, second, second + half));
-        const auto full =
-            hn::MulAdd(energy, hn::Set(d, share), hn::Set(d, std::numeric_limits<float>::min()));
-        const auto contrast = [&](const auto& row) HWY_ATTR {
-            return hn::Div(hn::Sub(sum(row, first + detector::lag, second),
-                                   sum(row, second + detector::lag, second + half)),
-                           full);
-        };
-        const complexes<all_lanes> score{ contrast(sums.product_re), contrast(sums.product_im) };
-        hn::StoreU(score.re, d, &scores.re[c]);
-        hn::StoreU(score.im, d, &scores.im[c]);
-        hn::StoreU(power(score), d, &scores.strength[c]);
     }
 }
 
@@ -87,62 +64,114 @@ HWY_AFTER_NAMESPACE();
 namespace gr::precoding::kernels {
 namespace {
 
-// A preamble scores this at an Es/N0 of -4 dB, and white noise once in 1e11 chunks.
-constexpr float threshold = 0.17F * 0.17F;
+// Each half's correlation must be this many times what white noise gives, in power. Noise alone
+// passes about once in a million chunks.
+constexpr double significance = 6.25;
 
-// Each half alone gives a lesser peak, half a preamble from the true one.
-constexpr std::size_t patience = detector::half + 2;
+// The search notches what stands this far above the band's level. A channel's own peaks seldom do.
+constexpr float notch_threshold = 7;
+
+constexpr auto segment_length = std::int64_t{ detector::segment };
 
 } // namespace
 
-HWY_EXPORT(sum_chunks);
-HWY_EXPORT(score_chunks);
-
-detector::detector(const front_layout& layout) : d_chunk(layout.span()) {}
+HWY_EXPORT(correlate_chunks);
 
 std::optional<candidate> detector::search(const recent_samples& stream, std::int64_t horizon)
 {
-    const auto chunk = static_cast<std::int64_t>(d_chunk);
-    while (d_position + chunk <= horizon) {
-        if (d_examined == d_scored) {
-            for (auto* row : { &d_sums.mean_re,
-                               &d_sums.mean_im,
-                               &d_sums.product_re,
-                               &d_sums.product_im,
-                               &d_sums.energy }) {
-                std::copy(
-                    row->begin() + d_scored, row->begin() + d_scored + 2 * half, row->begin());
+    while (true) {
+        for (peak& each : d_peaks) {
+            if (each.best && each.deadline <= d_position) {
+                each.strength = 0;
+                return std::exchange(each.best, std::nullopt);
             }
-            d_scored = std::min<std::size_t>(batch, (stream.end() - d_position) / chunk);
-            d_examined = 0;
-            const samples_in samples =
-                stream.at(d_position - chunk * std::int64_t{ lag }, (lag + d_scored) * d_chunk);
-            HWY_DYNAMIC_DISPATCH(sum_chunks)(samples, d_chunk, d_sums);
-            HWY_DYNAMIC_DISPATCH(score_chunks)(d_sums, d_scored, d_scores);
         }
-        const std::size_t c = d_examined++;
+        if (d_position + segment_length + std::int64_t{ excisor::hop } > horizon) {
+            return std::nullopt;
+        }
+        take_segment(stream);
+        // The newest version comes first, as the likeliest.
+        for (std::size_t index = front_layout::count; index-- > 0;) {
+            score(front_layout::at(index));
+        }
+    }
+}
+
+void detector::take_segment(const recent_samples& stream)
+{
+    const samples_in around = stream.at(d_position - std::int64_t{ look_back }, 2 * segment);
+    d_excisor.measure(around.last(segment),
+                      d_spectra[d_position / segment_length % d_spectra.size()]);
+    excisor::spectrum power{};
+    for (std::size_t k = 0; k < power.size(); ++k) {
+        power[k] = (d_spectra[0][k] + d_spectra[1][k]) + (d_spectra[2][k] + d_spectra[3][k]);
+    }
+    samples_in samples = around.subspan(look_back, segment);
+    if (d_excisor.notch_peaks(power, notch_threshold)) {
+        d_excisor.apply(around, d_excised);
+        samples = d_excised;
+        d_crowded_at = d_position;
+    }
+
+    std::array<products, segment / chunk> found{};
+    HWY_DYNAMIC_DISPATCH(correlate_chunks)(samples, d_position % history, d_scaled, found);
+    for (const products& next : found) {
+        const running_sums& before = d_sums[d_position / chunk % sums_kept];
         d_position += chunk;
-        if (d_scores.strength[c] > std::max(threshold, d_best_strength)) {
-            d_best = candidate{ d_position - chunk * std::int64_t{ 2 * half },
-                                std::atan2(d_scores.im[c], d_scores.re[c]) };
-            d_best_strength = d_scores.strength[c];
-            d_best_age = 0;
-        } else if (d_best && ++d_best_age == patience) {
-            return flush();
+        running_sums& after = d_sums[d_position / chunk % sums_kept];
+        for (std::size_t s = 0; s < next.size(); ++s) {
+            after[s] = before[s] + std::complex<double>(next[s]);
+        }
+    }
+}
+
+/// Try a preamble that ends at each place in the last segment. Longer ones need fewer places.
+void detector::score(front_layout layout)
+{
+    const std::size_t half = 2 * layout.half() / chunk;
+    const std::size_t lag = 2 * layout.period() / chunk;
+    const double threshold = significance * static_cast<double>(half - lag) / chunk;
+    const auto sum_to = [&](std::size_t end) {
+        return d_sums[end % sums_kept][layout.index() % front_layout::spans];
+    };
+    peak& own = d_peaks[front_layout::count - 1 - layout.index()];
+    const auto last = static_cast<std::size_t>(d_position) / chunk;
+    for (std::size_t end = last - segment / chunk + lag / 4; end <= last; end += lag / 4) {
+        const std::complex<double> first = sum_to(end - half) - sum_to(end - 2 * half + lag);
+        const std::complex<double> second = sum_to(end) - sum_to(end - half + lag);
+        // This is about the power of the weaker half, if the two are opposed.
+        const double opposed = -(first * std::conj(second)).real();
+        if (opposed <= threshold ||
+            opposed * opposed <= threshold * std::max(std::norm(first), std::norm(second))) {
+            continue;
+        }
+        const auto strength = static_cast<float>(std::norm(first - second));
+        if (strength > own.strength) {
+            const auto position = static_cast<std::int64_t>(end * chunk);
+            const std::int64_t start = position - static_cast<std::int64_t>(2 * half * chunk);
+            const auto phase = static_cast<float>(std::arg(first - second));
+            own = { candidate{ layout, start, phase, d_crowded_at > start - segment_length },
+                    strength,
+                    position + static_cast<std::int64_t>(half * chunk * 2 / 5) };
+        }
+    }
+}
+
+std::optional<candidate> detector::flush()
+{
+    for (peak& each : d_peaks) {
+        if (each.best) {
+            each.strength = 0;
+            return std::exchange(each.best, std::nullopt);
         }
     }
     return std::nullopt;
 }
 
-std::optional<candidate> detector::flush()
-{
-    d_best_strength = 0;
-    return std::exchange(d_best, std::nullopt);
-}
-
 std::int64_t detector::oldest_needed() const
 {
-    return d_position - static_cast<std::int64_t>((2 * half + patience) * d_chunk);
+    constexpr front_layout longest(1, front_layout::max_span);
+    return d_position - std::int64_t{ 3 * longest.preamble() };
 }
 
 } // namespace gr::precoding::kernels

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/burst/clean/excisor.h"
 #include "kernels/burst/format/layout.h"
 #include "kernels/dsp/recent_samples.h"
 
@@ -11,54 +12,70 @@ namespace gr::precoding::kernels {
 
 /// Where a preamble may be.
 struct candidate {
-    std::int64_t start; ///< to within a fraction of the prefix
-    float turn;         ///< radians that the carrier turns in one period, modulo a whole turn
+    front_layout layout = front_layout::at(0);
+    std::int64_t start = 0; ///< to within about the prefix
+    float phase = 0;        ///< that the frequency offset adds in one period, modulo 2 pi
+    bool crowded = false;   ///< something stood out of the spectrum there
 };
 
-/// Finds preambles by their repetition, which survives any multipath and frequency offset.
+/// Finds preambles of every length and version by their repetition, which survives any multipath
+/// and frequency offset.
 ///
-/// The statistic is the correlation at a lag of one period over the first half, less that over the
-/// second, as a share of the energy. So it does not depend on level, and a carrier cancels in it.
-/// It is taken once a chunk, with each chunk's mean removed, so DC does not even add to the energy.
+/// Each half of a preamble correlates with itself one period earlier, and the two halves do so with
+/// opposite signs, as nothing steady does. The stream is taken in short chunks, each without its
+/// mean and scaled to unit energy, so that neither the level, nor DC, nor a pulse counts. While an
+/// interferer stands out of the spectrum, it is notched first.
 class detector
 {
 public:
-    explicit detector(const front_layout& layout);
-
-    /// Search on, no further than `horizon`. Stop at the first candidate.
+    /// Search on, with no sample from `horizon` on. Stop at the first candidate.
     std::optional<candidate> search(const recent_samples& stream, std::int64_t horizon);
 
-    /// Give up the candidate that is waiting to be outdone, if there is one.
+    /// Give up a candidate that is waiting to be outdone, if there is one.
     std::optional<candidate> flush();
 
     /// The first sample that the search, or a candidate yet to come, can need.
     std::int64_t oldest_needed() const;
 
-    /// Counts of chunks.
-    static constexpr std::size_t lag = 4;
-    static constexpr std::size_t half = 18;
-    static constexpr std::size_t batch = 64;
+    /// The samples before the stream's first that the search reads.
+    static constexpr std::size_t look_back = excisor::hop;
 
-    /// The sums of each chunk in a batch, after those of the preamble's length before it.
-    struct chunk_sums {
-        using row = std::array<float, 2 * half + batch>;
-        row mean_re, mean_im, product_re, product_im, energy;
+    /// Counts of samples.
+    static constexpr std::size_t chunk = 32;
+    static constexpr std::size_t segment = excisor::frame;
+    static constexpr std::size_t history = 8 * front_layout::max_span;
+
+    /// The latest chunks, scaled, in a ring.
+    struct planes {
+        std::array<float, history> re, im;
     };
 
-    struct scores {
-        std::array<float, batch> re, im, strength;
-    };
+    /// A chunk's correlation with the one that is a period earlier, for each span.
+    using products = std::array<sample, front_layout::spans>;
 
 private:
-    std::size_t d_chunk;
-    chunk_sums d_sums{};
-    scores d_scores{};
-    std::size_t d_scored = 0;
-    std::size_t d_examined = 0;
+    /// The best place so far for one front's preamble.
+    struct peak {
+        std::optional<candidate> best;
+        float strength = 0;
+        std::int64_t deadline = 0;
+    };
+
+    void take_segment(const recent_samples& stream);
+    void score(front_layout layout);
+
+    /// The products are summed from the stream's start, so that any stretch is one difference.
+    static constexpr std::size_t sums_kept = 512;
+    using running_sums = std::array<std::complex<double>, front_layout::spans>;
+
+    excisor d_excisor;
+    std::array<excisor::spectrum, 4> d_spectra{};
+    std::array<sample, segment> d_excised{};
+    planes d_scaled{};
+    std::array<running_sums, sums_kept> d_sums{};
+    std::array<peak, front_layout::count> d_peaks;
     std::int64_t d_position = 0;
-    std::optional<candidate> d_best;
-    float d_best_strength = 0;
-    std::size_t d_best_age = 0;
+    std::int64_t d_crowded_at = INT64_MIN;
 };
 
 } // namespace gr::precoding::kernels

@@ -2,26 +2,28 @@
 #pragma once
 
 #include "kernels/burst/format/layout.h"
-#include "kernels/burst/sync/interference.h"
+#include "kernels/burst/sync/steady_tones.h"
 #include "kernels/dsp/fft.h"
 
 #include <array>
 
 namespace gr::precoding::kernels {
 
-/// The eight periods of a received preamble. What repeats in them as the preamble does is signal,
+/// The periods of a received preamble. What repeats in them as the preamble does is signal,
 /// so what does not tells the noise and the interference, whatever the channel.
 ///
-/// `start` is the position of the first period, and `turn` the radians that the carrier turns in
-/// one.
+/// `start` is the position of the first period, and `period_phase` is what the frequency offset
+/// adds to the phase in one.
 class preamble_periods
 {
 public:
     explicit preamble_periods(const front_layout& layout);
 
-    /// Take the periods from the stream, without `known` and tuned down by `step` a sample.
-    void
-    read(const recent_samples& stream, std::int64_t start, const interference& known, double step);
+    /// Take the periods from the stream, without `known` and tuned down by `increment` a sample.
+    void read(const recent_samples& stream,
+              std::int64_t start,
+              const steady_tones& known,
+              double increment);
 
     /// The spectrum of what was read, over two periods: the first half sounds the even bins and the
     /// second the odd. It lasts until the next call of any method.
@@ -30,20 +32,25 @@ public:
     struct noise {
         float variance; ///< of one sample, were the noise everywhere as it is in the band
         bool has_tone;
-        double tone_step; ///< roughly, relative to the tuning
+        double tone_increment; ///< roughly, relative to the tuning
     };
 
     /// `edge` is the last bin of the band.
     noise measure_noise(std::size_t edge);
 
-    void fit_dc(const recent_samples& stream, std::int64_t start, double turn, interference& found);
+    void fit_dc(const recent_samples& stream,
+                std::int64_t start,
+                double period_phase,
+                steady_tones& found);
 
-    /// Refine found.tone_step, and find the tone's amplitude.
-    void
-    fit_tone(const recent_samples& stream, std::int64_t start, double turn, interference& found);
+    /// Refine found.tone_increment, and find the tone's amplitude.
+    void fit_tone(const recent_samples& stream,
+                  std::int64_t start,
+                  double period_phase,
+                  steady_tones& found);
 
 private:
-    using contrast = std::array<float, front_layout::periods_per_half>;
+    using contrast = std::array<float, 4>; // a weight for each period of a half
 
     struct constant {
         sample value;
@@ -51,9 +58,10 @@ private:
     };
 
     void transform(const contrast& weights);
-    constant fit_constant(double turn) const;
+    constant fit_constant(double period_phase) const;
 
-    std::size_t d_period; // in samples, as the next is
+    std::size_t d_periods; // in each half
+    std::size_t d_period;  // in samples, as the next is
     std::size_t d_half;
     fft d_forward;
     sample_buffer d_samples;

@@ -6,58 +6,55 @@
 
 namespace gr::precoding::kernels {
 
-/// What a preamble tells. With the symbols x, the samples around it are
+/// Where a burst is, in time and in frequency. With its symbols x and the channel's response h,
 ///
-///     stream[origin + n] = steady + level exp(j step n) (sum over k of x[k] response[n - 2k] +
+///     stream[origin + n] = steady + exp(j phase_increment n) (sum over k of x[k] h[n - 2k] +
 ///     noise)
-struct channel_estimate {
+struct synchronisation {
     std::int64_t origin = 0;
-    interference steady;
-    double step = 0;
-    float level = 1;
-
-    /// Pulse and channel together, at two samples a symbol, over twice the layout's span. Its
-    /// energy is 1/2, which gives its folded spectrum a mean gain of 1.
-    sample_buffer response;
-
-    /// Noise over signal in each bin of that spectrum: 1 / (Es/N0).
-    float noise_variance = 1;
-
-    /// Where a guard of this many symbols should start in `response`, to leave the least out.
-    std::int64_t guard_start(std::size_t guard) const;
+    double phase_increment = 0; ///< the frequency offset, in radians a sample
+    steady_tones steady;
 };
 
-/// Estimates frequency, timing, interference, noise and the channel from a preamble.
+/// The preamble, correlated with what was sent. It is valid until the synchroniser is used again.
+struct sounding {
+    samples_in taps;          ///< h with noise on it, over twice the front's span
+    std::size_t symbols = 0;  ///< that each tap is the mean of
+    float noise_variance = 0; ///< of one sample
+};
+
+/// Finds the frequency offset, the timing, the DC offset and a steady carrier from a preamble.
 class synchroniser
 {
 public:
     explicit synchroniser(const front_layout& layout);
 
-    /// Return false if there is no preamble at the candidate after all.
-    bool estimate(const recent_samples& stream, const candidate& found, channel_estimate& result);
+    /// Return nothing if there is no preamble at the candidate after all.
+    std::optional<sounding>
+    synchronise(const recent_samples& stream, const candidate& found, synchronisation& result);
 
 private:
     bool locate(const recent_samples& stream,
-                double turn,
+                double period_phase,
                 std::int64_t& start,
-                channel_estimate& result);
-    bool measure(std::int64_t start, float noise, channel_estimate& result);
-    int whole_turns(samples_in spectrum, sample& slope);
-    void deconvolve(samples_out spectrum, int turns);
-    double join_halves(std::size_t first, samples_out response) const;
-    void denoise(samples_out response, float tap_noise);
+                synchronisation& result);
+    void refine(std::int64_t start, synchronisation& result);
+    int whole_cycles(samples_in spectrum, sample& slope);
+    void deconvolve(samples_out spectrum, int cycles);
+    double join_halves(std::size_t first);
 
-    std::size_t d_prefix; // this and the next two are in samples
+    std::size_t d_prefix; // this and the next three are in samples
     std::size_t d_period;
     std::size_t d_half;
-    std::size_t d_edge; // the last bin that the pulse reaches
+    std::size_t d_repeated; // a half without its prefix
+    std::size_t d_edge;     // the last bin that the pulse reaches
     preamble_periods d_periods;
     fft d_inverse;
     sample_buffer d_inverse_training;
-    sample_buffer d_training_steps;
+    sample_buffer d_training_slopes;
     sample_buffer d_time;
     sample_buffer d_scratch;
-    std::vector<float> d_power;
+    sample_buffer d_taps;
 };
 
 } // namespace gr::precoding::kernels

@@ -27,21 +27,16 @@ const char* fault_in_lengths(const burst_request& request)
 
 } // namespace
 
-burst_modulator::burst_modulator(const front_layout& layout)
-    : d_layout(layout),
-      d_waveforms(layout),
-      d_training(layout.training()),
-      d_word(layout.span()),
-      d_message(max_message_bytes),
+burst_modulator::burst_modulator()
+    : d_message(max_message_bytes),
       d_mapped(max_section),
       d_section(2 * max_section),
       d_symbols(max_periods),
       d_samples(2 * max_periods)
 {
-    write_zadoff_chu(d_word);
 }
 
-modulated_burst burst_modulator::modulate(const burst_request& request, float amplitude)
+modulated_burst burst_modulator::modulate(burst_request request, float amplitude)
 {
     modulated_burst burst;
     burst_header header = header_of(request);
@@ -49,7 +44,7 @@ modulated_burst burst_modulator::modulate(const burst_request& request, float am
     if (burst.fault != nullptr || (burst.fault = fault_in_lengths(request)) != nullptr) {
         return burst;
     }
-    const std::size_t start = d_waveforms.section_start(header);
+    const std::size_t start = header.section_start();
     const std::size_t end = d_waveforms.section_end(header);
     waveform& form = d_waveforms.of_section(header);
     const samples_out section = d_section.first((end - start) * form.items_per_period());
@@ -79,19 +74,29 @@ modulated_burst burst_modulator::modulate(const burst_request& request, float am
 
     burst.samples = samples;
     burst.precoded = header.precoded;
+    burst.least_silence = header.least_silence();
     burst.symbol_energy = 2 * energy * std::norm(amplitude * header.gain());
     return burst;
 }
 
-burst_header burst_modulator::header_of(const burst_request& request)
+burst_header burst_modulator::header_of(burst_request& request)
 {
     burst_header header = request.format;
     header.payload_bytes = request.payload.size();
     header.packets =
         request.packet_bytes.empty() && !request.payload.empty() ? 1 : request.packet_bytes.size();
+    header.equal_packets = header.version > 1 && header.packets > 1 &&
+                           std::ranges::adjacent_find(request.packet_bytes, std::not_equal_to{}) ==
+                               request.packet_bytes.end() &&
+                           header.payload_bytes % header.packets == 0;
     header.control_bytes = request.control.size();
     header.precoded = header.packets > 0 && unpack_report(request.report, d_report) == nullptr &&
                       d_waveforms.of_scheme(header).can_use(d_report);
+    if (header.precoded && header.version == 1 && request.carry_taps && d_report.guard > 0) {
+        // Whoever needs bursts of version 1 cannot read a later report.
+        d_report.guard = 0;
+        request.report = std::span(d_older_report).first(pack_report(d_report, d_older_report));
+    }
     if (header.precoded) {
         header.report_bytes = request.carry_taps ? request.report.size() : 0;
         header.report_name = short_name(report_name(request.report));
@@ -124,26 +129,17 @@ void burst_modulator::write_front(const burst_request& request,
                                   const burst_header& header,
                                   samples_out front)
 {
-    const samples_out after_preamble = front.subspan(d_training.size());
-    const std::size_t per_block = d_layout.header_symbols();
-    const samples_out symbols =
-        d_mapped.first(after_preamble.size() / d_layout.header_block() * per_block);
-    std::array<std::uint8_t, header_bytes> packed{};
-    pack_header(header, packed);
-    d_front_coder.encode_robustly(packed, symbols.first(per_block));
-
-    if (const auto extension = d_message.first(header.extension_bytes()); !extension.empty()) {
+    const auto extension = d_message.first(header.extension_bytes());
+    if (!extension.empty()) {
         field_writer fields(extension);
-        for (std::size_t i = 0; header.packets > 1 && i < header.packets; ++i) {
+        for (std::size_t i = 0; header.lists_lengths() && i < header.packets; ++i) {
             fields.put(request.packet_bytes[i], 2);
         }
         fields.put_bytes(request.report.first(header.report_bytes));
         fields.put_bytes(request.control);
         append_crc(extension);
-        d_front_coder.encode_robustly(extension, symbols.subspan(per_block));
     }
-    std::copy(d_training.begin(), d_training.end(), front.begin());
-    insert_unique_words(symbols, d_layout.header_block(), d_word, after_preamble);
+    d_front.write(header, extension, front);
 }
 
 } // namespace gr::precoding::kernels

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/burst/format/message_coder.h"
-#include "kernels/burst/waveforms/waveform.h"
+#include "kernels/burst/format/front_writer.h"
+#include "kernels/burst/waveforms/schemes.h"
 
 namespace gr::precoding::kernels {
 
 struct burst_request {
-    burst_header format; ///< scheme, settings, modulation, code, block and guard
+    burst_header format; ///< version, scheme, settings, modulation, code, block and guard
     std::span<const std::uint8_t> payload;
     std::span<const std::uint32_t> packet_bytes; ///< empty for one packet
     std::span<const std::uint8_t> control;
@@ -21,33 +21,32 @@ struct modulated_burst {
     samples_in samples;
     bits_in coded_bits;
     bool precoded = false;
-    float symbol_energy = 0; ///< summed over the two samples of a data-bearing symbol
+    std::size_t least_silence = 0; ///< the symbols that must follow, for its echoes to die
+    float symbol_energy = 0;       ///< summed over the two samples of a data-bearing symbol
 };
 
 /// Turns packets into the samples of a burst.
 class burst_modulator
 {
 public:
-    explicit burst_modulator(const front_layout& layout);
+    burst_modulator();
 
     const waveform_set& waveforms() const { return d_waveforms; }
 
     /// The samples have RMS `amplitude`.
-    modulated_burst modulate(const burst_request& request, float amplitude);
+    modulated_burst modulate(burst_request request, float amplitude);
 
 private:
-    burst_header header_of(const burst_request& request);
+    burst_header header_of(burst_request& request);
     bits_in
     write_data(const burst_request& request, const burst_header& header, samples_out symbols);
     void write_front(const burst_request& request, const burst_header& header, samples_out front);
 
-    front_layout d_layout;
     waveform_set d_waveforms;
     message_coder d_data_coder{ max_message_bytes };
-    message_coder d_front_coder{ max_extension_bytes };
+    front_writer d_front;
     channel_report d_report;
-    std::vector<sample> d_training;
-    std::vector<sample> d_word;
+    std::array<std::uint8_t, max_report_bytes> d_older_report{};
     reserve<std::uint8_t> d_message;
     reserve<sample> d_mapped;
     reserve<sample> d_section;

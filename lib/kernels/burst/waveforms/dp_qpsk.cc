@@ -3,15 +3,13 @@
 // has the matched filter, a gain and the cells, unless the optional receive filter is on. That of
 // an unprecoded burst is a DFE, as at the base station of Chan and Zhuang (1999).
 #include "kernels/base/parameters.h"
-#include "kernels/burst/waveforms/sampling_phase.h"
-#include "kernels/burst/waveforms/waveform.h"
-#include "kernels/burst/waveforms/word_equaliser.h"
+#include "kernels/burst/equalise/sampling_phase.h"
+#include "kernels/burst/waveforms/schemes.h"
 #include "kernels/equalise/dfe.h"
 #include "kernels/equalise/feedback.h"
 #include "kernels/precode/partition_decoder.h"
 #include "kernels/precode/partition_precoder.h"
 
-#include <bit>
 #include <charconv>
 #include <stdexcept>
 
@@ -51,14 +49,6 @@ double half_cell_in(const std::string& text)
 class dp_qpsk_waveform final : public waveform
 {
 public:
-    explicit dp_qpsk_waveform(const front_layout& layout)
-        : d_design_block(layout.header_block()), d_designer(d_design_block), d_sampling(layout)
-    {
-        for (std::size_t block = min_block; block <= max_block; block *= 2) {
-            d_equalisers.emplace_back(block);
-        }
-    }
-
     std::uint16_t parse_settings(const settings_text& settings) const override
     {
         constexpr std::array<std::string_view, 3> keys{ "half_cell", "encoding", "receive_filter" };
@@ -124,49 +114,48 @@ public:
         return 1;
     }
 
-    float demodulate(const burst_header& header,
-                     const channel_report& report,
-                     burst_view& burst,
-                     std::size_t first,
-                     samples_out symbols) override
+    channel_tracker* demodulate(const burst_header& header,
+                                const channel_report& report,
+                                burst_view& burst,
+                                equalised_symbols& out) override
     {
         const samples_in taps =
             header.precoded ? taps_of(header, report) : own_feedback(header, burst.channel());
-        word_equaliser& equaliser = equaliser_for(header.block);
-        float error = equaliser.fit(burst.channel(), header.guard, taps);
+        word_equaliser& equaliser = d_equalisers[header.block];
+        float error = equaliser.fit(burst.channel(), word_blocks(header), taps);
         if (header.precoded && !dp_settings::of(header).receive_filter) {
             const samples_out weights = samples_out(d_weights).first(2 * header.block);
-            error = d_sampling.fit(burst.channel(), taps, equaliser.window_start(), weights);
+            error = d_phases[burst.channel().response.size()].fit(
+                burst.channel(), taps, equaliser.window_start(), weights);
             equaliser.set_weights(weights);
         }
-        equaliser.equalise(burst, first + header.guard, symbols);
+        equaliser.equalise(burst, header.section_start() + header.guard, out.symbols);
         if (!header.precoded) {
-            feed_back(header, taps, symbols);
+            feed_back(header, taps, out.symbols);
         }
-        return error / (header.gain() * header.gain());
+        out.set_blocks(header.block - header.guard, error / std::norm(header.gain()));
+        return nullptr;
     }
 
     void demap(const burst_header& header,
-               samples_in symbols,
-               float noise_variance,
+               const equalised_symbols& in,
                std::span<float> llrs) const override
     {
-        const constellation qpsk(modulation::qpsk);
         if (!header.precoded) {
-            qpsk.llrs(symbols, noise_variance, false, llrs);
+            waveform::demap(header, in, llrs);
             return;
         }
+        const constellation qpsk(modulation::qpsk);
         const dp_settings settings = dp_settings::of(header);
         dp_decoder decoder(settings.half_cell, settings.encoding);
-        const std::size_t data = header.block - header.guard;
-        for (std::size_t i = 0; i < symbols.size(); i += data) {
-            const auto soft = samples_out(d_soft).first(std::min(data, symbols.size() - i));
+        for (std::size_t index = 0; index < in.variances.size(); ++index) {
+            const auto soft = samples_out(d_soft).first(in.block(index).size());
             decoder.restart();
-            decoder.decode(symbols.subspan(i, soft.size()), soft);
+            decoder.decode(in.block(index), soft);
             qpsk.llrs(soft,
-                      dp_decoder::noise_growth * noise_variance,
+                      dp_decoder::noise_growth * in.variances[index],
                       false,
-                      llrs.subspan(2 * i, 2 * soft.size()));
+                      llrs.subspan(2 * index * in.per_block, 2 * soft.size()));
         }
     }
 
@@ -177,7 +166,8 @@ public:
                       channel_report& report) override
     {
         if (!dp_settings::of(header).receive_filter) {
-            const float error = d_sampling.choose(channel, header.guard, report.feedback);
+            const float error =
+                d_phases[channel.response.size()].choose(channel, header.guard, report.feedback);
             report.precoded_sinr_db = -10 * std::log10(error);
         }
     }
@@ -188,24 +178,21 @@ private:
         return report.feedback.view().first(std::min(report.feedback.count, header.guard + 1));
     }
 
-    word_equaliser& equaliser_for(std::size_t block)
-    {
-        return d_equalisers[std::countr_zero(block / min_block)];
-    }
-
     samples_in word_of(const burst_header& header)
     {
         const samples_out word = samples_out(d_word).first(header.guard);
-        write_zadoff_chu(word);
+        write_unique_word(header.version, word);
         return word;
     }
 
     samples_in own_feedback(const burst_header& header, const channel_estimate& channel)
     {
-        word_equaliser& equaliser = equaliser_for(d_design_block);
-        equaliser.fit(channel, header.guard, {});
+        const std::size_t bins = front_layout(header.version, header.guard).header_block();
+        word_equaliser& equaliser = d_equalisers[bins];
+        equaliser.fit(channel, { header.version, bins, header.guard }, {});
         const samples_out taps = samples_out(d_feedback.values).first(header.guard + 1);
-        return taps.first(d_designer.design(equaliser.gain(), channel.noise_variance, taps, 0.02F));
+        return taps.first(
+            d_designers[bins].design(equaliser.gain(), channel.noise_variance, taps, 0.02F));
     }
 
     void feed_back(const burst_header& header, samples_in taps, samples_out symbols)
@@ -220,11 +207,12 @@ private:
         }
     }
 
-    std::size_t d_design_block;
-    feedback_designer d_designer;
-    sampling_phase d_sampling;
+    by_size<feedback_designer> d_designers{ 8 * front_layout::min_span,
+                                            8 * front_layout::max_span };
+    by_size<sampling_phase> d_phases{ sampling_phase::fewest_taps,
+                                      channel_estimate::longest_response };
     decision_feedback d_dfe{ modulation::qpsk };
-    std::vector<word_equaliser> d_equalisers;
+    by_size<word_equaliser> d_equalisers{ min_block, max_block };
     tap_list d_feedback;
     std::array<sample, max_feedback_taps> d_word;
     reserve<sample> d_padded{ max_section };
@@ -232,10 +220,8 @@ private:
     mutable sample_buffer d_soft = sample_buffer(max_block);
 };
 
-const waveform_offer dp_offer(scheme::dp_qpsk,
-                              [](const front_layout& layout) -> std::unique_ptr<waveform> {
-                                  return std::make_unique<dp_qpsk_waveform>(layout);
-                              });
-
 } // namespace
+
+std::unique_ptr<waveform> make_dp_qpsk() { return std::make_unique<dp_qpsk_waveform>(); }
+
 } // namespace gr::precoding::kernels

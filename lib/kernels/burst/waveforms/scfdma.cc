@@ -3,9 +3,8 @@
 // block has a cyclic prefix of `guard` symbols. Where Noune and Nix's would end in zeros it ends in
 // the unique word, which serves as the pilots too.
 #include "kernels/precode/scfdma.h"
+#include "kernels/burst/waveforms/schemes.h"
 #include "kernels/burst/waveforms/setting_text.h"
-#include "kernels/burst/waveforms/waveform.h"
-#include "kernels/burst/waveforms/word_equaliser.h"
 #include "kernels/burst/waveforms/word_precoder.h"
 #include "kernels/dsp/mixer.h"
 #include "kernels/dsp/pulse.h"
@@ -13,7 +12,6 @@
 #include "kernels/equalise/fir_design.h"
 #include "kernels/precode/scfdma_design.h"
 
-#include <bit>
 #include <numbers>
 
 namespace gr::precoding::kernels {
@@ -49,9 +47,17 @@ scfdma_setup setup_in_use(const burst_header& header)
     return header.precoded ? setup_of(header) : without_report(setup_of(header));
 }
 
+/// From version 2 on the word is as long as the guard, so that it can show a moving channel.
 std::size_t word_of(const burst_header& header)
 {
-    return std::max(setup_of(header).taps, fewest_pilots);
+    return std::max(
+        { setup_of(header).taps, fewest_pilots, header.version > 1 ? header.guard : 0 });
+}
+
+/// The burst's symbol at which a block starts, past its prefix.
+std::size_t start_of(const burst_header& header, std::size_t block)
+{
+    return header.section_start() + block * (header.guard + header.block) + header.guard;
 }
 
 /// The response within the guard, without the faint ends that would only lengthen a report.
@@ -73,13 +79,16 @@ samples_in strong_part(const channel_estimate& channel, std::size_t guard)
 /// Everything that depends on the block's length. Subcarriers are kept in the DFT's order, from
 /// DC upwards and then from the lowest, so that a feedback filter means what it does in thp-fde.
 struct sized_parts {
-    explicit sized_parts(int block)
-        : modulator({ block, 2 * block, -block / 2 }),
+    explicit sized_parts(std::size_t block)
+        : modulator({ static_cast<int>(block),
+                      static_cast<int>(2 * block),
+                      -static_cast<int>(block / 2) }),
           designer(block),
           equaliser(block),
           without_pulse(block),
           response(block),
-          wide(2 * block)
+          wide(2 * block),
+          shaping(2 * block)
     {
         std::array<sample, 4 * pulse_reach + 1> impulse{};
         std::array<sample, 4 * pulse_reach + 2> pulse{};
@@ -126,24 +135,43 @@ struct sized_parts {
             report.feedback.view().first(std::min(report.feedback.count, setup.taps + 1)));
     }
 
+    /// Fit the receiver to the channel, after equaliser.prepare(). Return the error that it leaves.
+    float fit_receiver(samples_in with_pulse, float noise_variance)
+    {
+        channel(with_pulse, equaliser.window_start());
+        // The pilots pass through the transmitter's weights as well as the channel.
+        for (std::size_t m = 0; m < response.size(); ++m) {
+            wide[bin(m)] = response[m] * designer.transmit_weights()[m];
+        }
+        equaliser.fit_spectrum(wide, noise_variance);
+        const float error = designer.fit_receiver(whitened(response), noise_variance);
+        std::ranges::copy(designer.receive_weights(), response.begin());
+        equaliser.set_weights(widened(whitened(response)));
+        return error;
+    }
+
+    /// Weigh each subcarrier so that the noise is white.
+    samples_in whitened(samples_out values) const
+    {
+        const std::span<const float> gains = equaliser.whitening();
+        for (std::size_t m = 0; !gains.empty() && m < values.size(); ++m) {
+            values[m] *= gains[bin(m)];
+        }
+        return values;
+    }
+
     scfdma_modulator modulator;
     scfdma_designer designer;
     word_equaliser equaliser;
     std::vector<float> without_pulse;
     sample_buffer response;
     sample_buffer wide;
+    sample_buffer shaping; // what takes the place of the pulse, for the tracker
 };
 
 class scfdma_waveform final : public waveform
 {
 public:
-    scfdma_waveform()
-    {
-        for (std::size_t block = min_block; block <= max_block; block *= 2) {
-            d_sizes.emplace_back(static_cast<int>(block));
-        }
-    }
-
     std::uint16_t parse_settings(const settings_text& settings) const override
     {
         constexpr std::array<std::string_view, 4> keys{ "equaliser", "power", "weight", "taps" };
@@ -175,6 +203,7 @@ public:
     }
 
     bool sends_unprecoded() const override { return true; }
+    bool weighs_noise() const override { return true; }
 
     std::size_t items_per_period() const override { return 2; }
 
@@ -189,7 +218,7 @@ public:
                    samples_in symbols,
                    samples_out section) override
     {
-        sized_parts& parts = parts_for(header);
+        sized_parts& parts = d_sizes[header.block];
         parts.design_transmitter(header, report);
         const std::size_t word = word_of(header);
         const samples_out laid_out =
@@ -218,44 +247,40 @@ public:
         return energy;
     }
 
-    float demodulate(const burst_header& header,
-                     const channel_report& report,
-                     burst_view& burst,
-                     std::size_t first,
-                     samples_out symbols) override
+    channel_tracker* demodulate(const burst_header& header,
+                                const channel_report& report,
+                                burst_view& burst,
+                                equalised_symbols& out) override
     {
-        sized_parts& parts = parts_for(header);
+        sized_parts& parts = d_sizes[header.block];
         parts.design_transmitter(header, report);
         const channel_estimate& channel = burst.channel();
-        const std::int64_t start = channel.guard_start(header.guard);
-        const std::size_t word = word_of(header);
-        const float error = parts.designer.fit_receiver(parts.channel(channel.response, start),
-                                                        channel.noise_variance);
-
-        // The pilots pass through the transmitter's weights as well as the channel.
-        for (std::size_t m = 0; m < header.block; ++m) {
-            parts.response[m] *= parts.designer.transmit_weights()[m];
+        const block_format format{ header.version, header.block, word_of(header) };
+        parts.equaliser.prepare(format, channel.noise, channel.guard_start(header.guard), {});
+        const float error = parts.fit_receiver(channel.response, channel.noise_variance);
+        out.set_blocks(format.block - format.word, error / std::norm(header.gain()));
+        const auto equalise_part = [&](std::size_t index, std::size_t end) {
+            for (; index < end; ++index) {
+                parts.equaliser.equalise(burst, start_of(header, index), out.block(index));
+            }
+        };
+        const std::size_t blocks = out.variances.size();
+        if (header.version == 1) {
+            equalise_part(0, blocks);
+        } else if (!d_tracker.stays_still(burst, words_of(header, blocks), blocks, equalise_part)) {
+            follow(header, burst, out);
+            return &d_tracker;
         }
-        parts.equaliser.fit(parts.widened(parts.response), start, channel.noise_variance, word, {});
-        parts.equaliser.set_weights(parts.widened(parts.designer.receive_weights()));
-
-        const std::size_t data = header.block - word;
-        for (std::size_t done = 0; done < symbols.size(); done += data) {
-            parts.equaliser.equalise(burst,
-                                     first + header.guard,
-                                     symbols.subspan(done, std::min(data, symbols.size() - done)));
-            first += header.guard + header.block;
-        }
-        use_decisions(header, parts.designer, symbols);
-        return error / (header.gain() * header.gain());
+        use_decisions(header, parts.designer, out.symbols);
+        return nullptr;
     }
 
     void demap(const burst_header& header,
-               samples_in symbols,
-               float noise_variance,
+               const equalised_symbols& in,
                std::span<float> llrs) const override
     {
-        constellation(header.modulation).llrs(symbols, noise_variance, has_modulo(header), llrs);
+        constellation(header.modulation)
+            .llrs(in.symbols, in.variances, in.per_block, has_modulo(header), llrs);
     }
 
     void adapt_report(const burst_header& header,
@@ -264,8 +289,11 @@ public:
                       channel_report& report) override
     {
         const scfdma_setup setup = setup_of(header);
-        sized_parts& parts = parts_for(header);
-        const samples_in response = parts.channel(channel.response, 0);
+        sized_parts& parts = d_sizes[header.block];
+        parts.equaliser.prepare(
+            { header.version, header.block, word_of(header) }, channel.noise, 0, {});
+        parts.channel(channel.response, 0);
+        const samples_in response = parts.whitened(parts.response);
         const auto sinr_db = [&](const scfdma_setup& tried) {
             const float noise = channel.noise_variance;
             parts.designer.design_transmitter(tried, response, noise_if_stale(noise, staleness));
@@ -288,9 +316,46 @@ private:
         return setup_in_use(header).equaliser == structure::thp;
     }
 
-    sized_parts& parts_for(const burst_header& header)
+    samples_in unique_word(const burst_header& header)
     {
-        return d_sizes[std::countr_zero(header.block / min_block)];
+        const samples_out word = samples_out(d_word).first(word_of(header));
+        write_unique_word(header.version, word);
+        return word;
+    }
+
+    word_train words_of(const burst_header& header, std::size_t blocks)
+    {
+        sized_parts& parts = d_sizes[header.block];
+        for (std::size_t m = 0; m < header.block; ++m) {
+            parts.shaping[parts.bin(m)] =
+                parts.designer.transmit_weights()[m] * parts.without_pulse[m];
+        }
+        const std::size_t stride = header.guard + header.block;
+        return { header.section_start() + stride - word_of(header),
+                 stride,
+                 blocks,
+                 unique_word(header),
+                 parts.shaping };
+    }
+
+    /// Equalise each block for the channel as it was then.
+    void follow(const burst_header& header, burst_view& burst, equalised_symbols& out)
+    {
+        sized_parts& parts = d_sizes[header.block];
+        const std::size_t stride = header.guard + header.block;
+        burst.rewind();
+        d_tracker.track(burst, words_of(header, out.variances.size()));
+        parts.equaliser.prepare({ header.version, header.block, word_of(header) },
+                                burst.channel().noise,
+                                d_tracker.guard_start(header.guard),
+                                {});
+        for (std::size_t index = 0; index < out.variances.size(); ++index) {
+            const auto [response, noise] = d_tracker.before_word(
+                index, static_cast<float>(header.block) / static_cast<float>(stride));
+            out.variances[index] = parts.fit_receiver(response, noise) / std::norm(header.gain());
+            parts.equaliser.equalise_untracked(burst, start_of(header, index), out.block(index));
+            use_decisions(header, parts.designer, out.block(index));
+        }
     }
 
     /// Run the decision feedback or the noise predictor, if the equaliser has either.
@@ -298,9 +363,8 @@ private:
     use_decisions(const burst_header& header, const scfdma_designer& design, samples_out symbols)
     {
         const structure kind = setup_of(header).equaliser;
-        const samples_out word = samples_out(d_word).first(word_of(header));
+        const samples_in word = unique_word(header);
         if (kind == structure::dfe) {
-            write_zadoff_chu(word);
             d_feedback.set_modulation(header.modulation);
             d_feedback.set_feedback(design.feedback());
         } else if (kind == structure::np &&
@@ -322,7 +386,8 @@ private:
         }
     }
 
-    std::vector<sized_parts> d_sizes;
+    by_size<sized_parts> d_sizes{ min_block, max_block };
+    channel_tracker d_tracker;
     word_precoder d_precoder;
     decision_feedback d_feedback{ modulation::qpsk };
     noise_predictor d_predictor{ modulation::qpsk, max_feedback_taps };
@@ -330,10 +395,8 @@ private:
     reserve<sample> d_symbols{ max_section + max_feedback_taps };
 };
 
-const waveform_offer scfdma_offer(scheme::scfdma,
-                                  [](const front_layout&) -> std::unique_ptr<waveform> {
-                                      return std::make_unique<scfdma_waveform>();
-                                  });
-
 } // namespace
+
+std::unique_ptr<waveform> make_scfdma() { return std::make_unique<scfdma_waveform>(); }
+
 } // namespace gr::precoding::kernels

@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Liavas's link: THP between unique words, and a FIR filter that the receiver refits to each burst.
 // The filter is at two samples a symbol, so that it does not depend on the sampling phase.
+#include "kernels/burst/waveforms/schemes.h"
 #include "kernels/burst/waveforms/setting_text.h"
-#include "kernels/burst/waveforms/waveform.h"
-#include "kernels/burst/waveforms/word_equaliser.h"
 #include "kernels/burst/waveforms/word_precoder.h"
 #include "kernels/dsp/mixer.h"
+#include "kernels/dsp/spectra.h"
 #include "kernels/equalise/dfe.h"
 #include "kernels/equalise/fir_design.h"
-
-#include <bit>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -54,13 +52,6 @@ fir_problem problem_for(const channel_estimate& channel, float noise_variance, s
 class thp_waveform final : public waveform
 {
 public:
-    thp_waveform()
-    {
-        for (std::size_t block = min_block; block <= max_block; block *= 2) {
-            d_trackers.emplace_back(block);
-        }
-    }
-
     std::uint16_t parse_settings(const settings_text& settings) const override
     {
         constexpr std::array<std::string_view, 3> keys{ "design", "feedforward", "taps" };
@@ -98,11 +89,10 @@ public:
         return d_precoder.lay_out(header, header.guard, used(header, report), symbols, section);
     }
 
-    float demodulate(const burst_header& header,
-                     const channel_report& report,
-                     burst_view& burst,
-                     std::size_t first,
-                     samples_out symbols) override
+    channel_tracker* demodulate(const burst_header& header,
+                                const channel_report& report,
+                                burst_view& burst,
+                                equalised_symbols& out) override
     {
         const channel_estimate& channel = burst.channel();
         const std::size_t taps = 2 * thp_settings::of(header).feedforward;
@@ -113,15 +103,15 @@ public:
         scale(d_taps, 1.0F / filter_bins, d_taps);
         d_forward(d_taps, d_spectrum);
 
-        word_equaliser& tracker = d_trackers[std::countr_zero(header.block / min_block)];
-        tracker.fit(channel, header.guard, {});
-        const std::size_t data = header.block - header.guard;
-        for (std::size_t done = 0; done < symbols.size(); done += data, first += header.block) {
-            const samples_out out = symbols.subspan(done, std::min(data, symbols.size() - done));
-            tracker.equalise(burst, first + header.guard, out.first(1));
-            filter(burst, 2 * (first + header.guard) + problem.delay, taps, out);
+        word_equaliser& tracker = d_trackers[header.block];
+        tracker.fit(channel, word_blocks(header), {});
+        out.set_blocks(header.block - header.guard, error / std::norm(header.gain()));
+        std::size_t first = header.section_start() + header.guard;
+        for (std::size_t index = 0; index < out.variances.size(); ++index, first += header.block) {
+            tracker.equalise(burst, first, out.block(index).first(1));
+            filter(burst, 2 * first + problem.delay, taps, out.block(index));
         }
-        return error / (header.gain() * header.gain());
+        return nullptr;
     }
 
     void adapt_report(const burst_header& header,
@@ -169,14 +159,14 @@ private:
         const float fraction =
             burst.read(static_cast<std::int64_t>(decided + spread + 1 - length), samples);
         std::copy(d_spectrum.begin(), d_spectrum.end(), d_advanced.begin());
-        burst_view::advance(d_advanced, fraction);
+        advance_by(d_advanced, fraction);
         d_inverse(d_advanced, d_taps);
         d_filter.set_taps(samples_in(d_taps).first(length));
         d_filter.apply(samples, length - 1, out);
     }
 
     word_precoder d_precoder;
-    std::vector<word_equaliser> d_trackers; // only to follow phase and timing on the words
+    by_size<word_equaliser> d_trackers{ min_block, max_block }; // for phase and timing only
     fir_designer d_designer{ 2 * most_feedforward };
     feedforward_filter d_filter{ 2 };
     fft d_forward{ filter_bins, fft::direction::forward };
@@ -187,9 +177,8 @@ private:
     sample_buffer d_samples = sample_buffer(filter_bins + 2 * max_block);
 };
 
-const waveform_offer thp_offer(scheme::thp, [](const front_layout&) -> std::unique_ptr<waveform> {
-    return std::make_unique<thp_waveform>();
-});
-
 } // namespace
+
+std::unique_ptr<waveform> make_thp() { return std::make_unique<thp_waveform>(); }
+
 } // namespace gr::precoding::kernels

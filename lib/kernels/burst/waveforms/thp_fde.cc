@@ -2,11 +2,8 @@
 // THP at the transmitter and FDE at the receiver, in blocks that end in a unique word. The word is
 // the cyclic prefix of the next block, the precoder's history and the pilots, all at once.
 #include "kernels/base/parameters.h"
-#include "kernels/burst/waveforms/waveform.h"
-#include "kernels/burst/waveforms/word_equaliser.h"
+#include "kernels/burst/waveforms/schemes.h"
 #include "kernels/burst/waveforms/word_precoder.h"
-
-#include <bit>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -21,13 +18,6 @@ samples_in feedback_of(const burst_header& header, const channel_report& report)
 class thp_fde_waveform final : public waveform
 {
 public:
-    thp_fde_waveform()
-    {
-        for (std::size_t block = min_block; block <= max_block; block *= 2) {
-            d_equalisers.emplace_back(block);
-        }
-    }
-
     std::uint16_t parse_settings(const settings_text& settings) const override
     {
         // The refit is the optimal weight, and the unique word leaves no other to choose.
@@ -41,6 +31,7 @@ public:
     }
 
     bool sends_unprecoded() const override { return true; }
+    bool weighs_noise() const override { return true; }
 
     std::size_t periods(const burst_header& header) const override
     {
@@ -56,28 +47,25 @@ public:
             header, header.guard, feedback_of(header, report), symbols, section);
     }
 
-    float demodulate(const burst_header& header,
-                     const channel_report& report,
-                     burst_view& burst,
-                     std::size_t first,
-                     samples_out symbols) override
+    channel_tracker* demodulate(const burst_header& header,
+                                const channel_report& report,
+                                burst_view& burst,
+                                equalised_symbols& out) override
     {
-        word_equaliser& equaliser = d_equalisers[std::countr_zero(header.block / min_block)];
-        const samples_in feedback = feedback_of(header, report);
-        const float error = equaliser.fit(burst.channel(), header.guard, feedback);
-        equaliser.equalise(burst, first + header.guard, symbols);
-        return error / (header.gain() * header.gain());
+        return d_equaliser.equalise(burst,
+                                    word_blocks(header),
+                                    header.section_start() + header.guard,
+                                    feedback_of(header, report),
+                                    out);
     }
 
 private:
     word_precoder d_precoder;
-    std::vector<word_equaliser> d_equalisers;
+    tracking_equaliser d_equaliser;
 };
 
-const waveform_offer thp_fde_offer(scheme::thp_fde,
-                                   [](const front_layout&) -> std::unique_ptr<waveform> {
-                                       return std::make_unique<thp_fde_waveform>();
-                                   });
-
 } // namespace
+
+std::unique_ptr<waveform> make_thp_fde() { return std::make_unique<thp_fde_waveform>(); }
+
 } // namespace gr::precoding::kernels

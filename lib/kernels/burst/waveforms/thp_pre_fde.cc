@@ -5,13 +5,11 @@
 // The section is sent so that symbols arrive at unit gain, which makes the header's gain the
 // paper's Ω. Pilots go through the precoder like data, since nothing else would arrive clean.
 #include "kernels/base/parameters.h"
-#include "kernels/burst/waveforms/sampling_phase.h"
-#include "kernels/burst/waveforms/symbol_sampler.h"
-#include "kernels/burst/waveforms/waveform.h"
+#include "kernels/burst/equalise/sampling_phase.h"
+#include "kernels/burst/equalise/symbol_sampler.h"
+#include "kernels/burst/waveforms/schemes.h"
 #include "kernels/dsp/mixer.h"
 #include "kernels/precode/pre_fde.h"
-
-#include <bit>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -67,11 +65,14 @@ struct pilot_sums {
 class thp_pre_fde_waveform final : public waveform
 {
 public:
-    explicit thp_pre_fde_waveform(const front_layout& layout) : d_phase(layout)
+    thp_pre_fde_waveform()
     {
         write_zadoff_chu(d_pilots);
         for (std::size_t block = min_block; block <= max_block; block *= 2) {
-            d_precoders.emplace_back(block, std::min(layout.span(), block - 1));
+            for (std::size_t index = 0; index < front_layout::spans; ++index) {
+                d_precoders.emplace_back(block,
+                                         std::min(front_layout::at(index).span(), block - 1));
+            }
         }
     }
 
@@ -108,7 +109,9 @@ public:
                    samples_in symbols,
                    samples_out section) override
     {
-        pre_fde& precoder = d_precoders[std::countr_zero(header.block / min_block)];
+        pre_fde& precoder =
+            d_precoders[std::countr_zero(header.block / min_block) * front_layout::spans +
+                        front_layout(1, header.guard).index()];
         precoder.design(static_cast<pre_fde_design>(header.settings),
                         header.modulation,
                         channel_of(header, report),
@@ -134,13 +137,13 @@ public:
         return energy_of(section) / static_cast<float>(section.size());
     }
 
-    float demodulate(const burst_header& header,
-                     const channel_report& report,
-                     burst_view& burst,
-                     std::size_t first,
-                     samples_out symbols) override
+    channel_tracker* demodulate(const burst_header& header,
+                                const channel_report& report,
+                                burst_view& burst,
+                                equalised_symbols& out) override
     {
-        const auto found = d_phase.align(burst.channel(), channel_of(header, report));
+        const auto found = d_phases[burst.channel().response.size()].align(
+            burst.channel(), channel_of(header, report));
         const float per_sent = 1 / (header.gain() * header.gain());
         const float noise = burst.channel().noise_variance * std::norm(found.gain) * per_sent;
         const float foretold = noise + found.mismatch * per_sent;
@@ -148,6 +151,8 @@ public:
 
         float error = foretold * foretold_pilots;
         float pilots = foretold_pilots;
+        samples_out symbols = out.symbols;
+        const std::size_t first = header.section_start();
         const std::size_t end = periods(header);
         for (std::size_t done = header.guard; done < end; done += symbol_sampler::chunk) {
             const double position = found.delay + static_cast<double>(2 * (first + done));
@@ -172,7 +177,8 @@ public:
             error += sums.error;
             pilots += sums.count;
         }
-        return error / pilots;
+        out.set_blocks(header.block - header.block / pilot_spacing, error / pilots);
+        return nullptr;
     }
 
     void adapt_report(const burst_header& header,
@@ -180,7 +186,7 @@ public:
                       float staleness,
                       channel_report& report) override
     {
-        d_phase.describe(channel, header.guard + 1, report.channel);
+        d_phases[channel.response.size()].describe(channel, header.guard + 1, report.channel);
         report.feedback.count = 1;
         // Nothing is refitted, so all that the channel changes by arrives as interference.
         const float error = std::pow(10.0F, -report.precoded_sinr_db / 10);
@@ -223,8 +229,9 @@ private:
         return sums;
     }
 
-    std::vector<pre_fde> d_precoders; // one for each size of block
-    sampling_phase d_phase;
+    std::vector<pre_fde> d_precoders; // one for each size of block and span of guard
+    by_size<sampling_phase> d_phases{ sampling_phase::fewest_taps,
+                                      channel_estimate::longest_response };
     symbol_sampler d_sampler;
     std::array<sample, 16> d_pilots{};
     std::array<sample, symbol_sampler::chunk> d_chunk{};
@@ -233,10 +240,8 @@ private:
     reserve<sample> d_samples{ group * (max_block + max_feedback_taps) };
 };
 
-const waveform_offer thp_pre_fde_offer(scheme::thp_pre_fde,
-                                       [](const front_layout& layout) -> std::unique_ptr<waveform> {
-                                           return std::make_unique<thp_pre_fde_waveform>(layout);
-                                       });
-
 } // namespace
+
+std::unique_ptr<waveform> make_thp_pre_fde() { return std::make_unique<thp_pre_fde_waveform>(); }
+
 } // namespace gr::precoding::kernels

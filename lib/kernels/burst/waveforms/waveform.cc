@@ -1,112 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/burst/waveforms/waveform.h"
 
-#include "kernels/base/parameters.h"
-#include "kernels/burst/format/message_coder.h"
-
-#include <stdexcept>
-
 namespace gr::precoding::kernels {
-namespace {
-
-constinit std::array<waveform_offer::factory, scheme_names.size()> factories{};
-
-/// Each form of thp-fde also has a name of its own. The one on air is the unique-word form.
-scheme parse_scheme(std::string_view text)
-{
-    std::vector<std::string_view> names(scheme_names.begin(), scheme_names.end());
-    names.insert(names.end(), { "thp-fde-uw", "thp-fde-qr" });
-    const std::size_t index = choose("scheme", text, names);
-    if (index + 1 == names.size()) {
-        throw std::invalid_argument(
-            "scheme (thp-fde-qr) cannot go on air: its precoder needs the "
-            "whole channel, and a burst feeds back one filter. Use thp-fde-uw");
-    }
-    return index < scheme_names.size() ? static_cast<scheme>(index) : scheme::thp_fde;
-}
-
-} // namespace
 
 void waveform::demap(const burst_header& header,
-                     samples_in symbols,
-                     float noise_variance,
+                     const equalised_symbols& in,
                      std::span<float> llrs) const
 {
-    constellation(header.modulation).llrs(symbols, noise_variance, header.precoded, llrs);
-}
-
-waveform_offer::waveform_offer(scheme kind, factory make) noexcept
-{
-    factories[static_cast<std::size_t>(kind)] = make;
-}
-
-waveform_set::waveform_set(const front_layout& layout) : d_layout(layout)
-{
-    for (std::size_t i = 0; i < factories.size(); ++i) {
-        d_waveforms[i] = factories[i](layout);
-    }
-}
-
-const char* waveform_set::fault(const burst_header& header) const
-{
-    if (const char* rule = header.fault()) {
-        return rule;
-    }
-    if (header.guard > d_layout.span()) {
-        return "guard is longer than the preamble allows";
-    }
-    if (const char* rule = of_scheme(header).fault(header)) {
-        return rule;
-    }
-    if (section_end(header) - section_start(header) > max_section) {
-        return "a burst's data must fit in 1048576 symbol periods";
-    }
-    return nullptr;
-}
-
-burst_header waveform_set::header_for(std::string_view scheme_name,
-                                      const settings_text& settings,
-                                      std::string_view modulation_name,
-                                      std::string_view code_name,
-                                      int block,
-                                      int guard) const
-{
-    burst_header header;
-    header.scheme = parse_scheme(scheme_name);
-    header.settings = of_scheme(header).parse_settings(settings);
-    header.modulation =
-        static_cast<modulation>(choose("modulation", modulation_name, burst_modulation_names));
-    header.code = parse_code(code_name);
-    header.block = in_range("block", block, min_block, max_block);
-    header.guard = in_range("guard", guard, min_guard, max_feedback_taps);
-    if (const char* rule = fault(header)) {
-        throw std::invalid_argument(rule);
-    }
-    return header;
-}
-
-waveform& waveform_set::of_scheme(const burst_header& header) const
-{
-    return *d_waveforms[static_cast<std::size_t>(header.scheme)];
-}
-
-waveform& waveform_set::of_section(const burst_header& header) const
-{
-    waveform& own = of_scheme(header);
-    return header.precoded || own.sends_unprecoded() ? own : *d_waveforms[0];
-}
-
-std::size_t waveform_set::section_start(const burst_header& header) const
-{
-    const std::size_t symbols =
-        d_layout.header_symbols() + message_coder::robust_symbols(header.extension_bytes());
-    return d_layout.preamble() +
-           unique_word_periods(symbols, d_layout.header_block(), d_layout.span());
-}
-
-std::size_t waveform_set::section_end(const burst_header& header) const
-{
-    return section_start(header) + (header.packets == 0 ? 0 : of_section(header).periods(header));
+    constellation(header.modulation)
+        .llrs(in.symbols, in.variances, in.per_block, header.precoded, llrs);
 }
 
 } // namespace gr::precoding::kernels

@@ -2,12 +2,11 @@
 // What differs between the schemes on a link: a burst's data section, and what its report holds.
 #pragma once
 
+#include "kernels/burst/equalise/tracking_equaliser.h"
 #include "kernels/burst/format/header.h"
-#include "kernels/burst/sync/burst_view.h"
 #include "kernels/estimate/report.h"
 
 #include <map>
-#include <memory>
 #include <string>
 
 namespace gr::precoding::kernels {
@@ -47,19 +46,19 @@ public:
                            samples_in symbols,
                            samples_out section) = 0;
 
-    /// Recover the symbols, before any modulo, from the section at the burst's symbol `first`.
-    /// Return the variance of their error.
-    virtual float demodulate(const burst_header& header,
-                             const channel_report& report,
-                             burst_view& burst,
-                             std::size_t first,
-                             samples_out symbols) = 0;
+    /// Whether the receiver has an equaliser that takes the noise's spectrum into account. If not,
+    /// interferers are notched for it.
+    virtual bool weighs_noise() const { return false; }
+
+    /// Recover the section's symbols. Return the tracker that followed the channel, if one did.
+    virtual channel_tracker* demodulate(const burst_header& header,
+                                        const channel_report& report,
+                                        burst_view& burst,
+                                        equalised_symbols& out) = 0;
 
     /// Write an LLR for each bit of those symbols.
-    virtual void demap(const burst_header& header,
-                       samples_in symbols,
-                       float noise_variance,
-                       std::span<float> llrs) const;
+    virtual void
+    demap(const burst_header& header, const equalised_symbols& in, std::span<float> llrs) const;
 
     /// Change a report, which comes filled in for thp-fde, into this scheme's. It is called after
     /// demodulate(). `staleness` is 1 - rho², with rho the channel's correlation over its age.
@@ -71,39 +70,10 @@ public:
     }
 };
 
-/// A scheme's file offers its waveform by defining one of these at namespace scope.
-struct waveform_offer {
-    using factory = std::unique_ptr<waveform> (*)(const front_layout&);
-    waveform_offer(scheme kind, factory make) noexcept;
-};
-
-/// One waveform for each scheme.
-class waveform_set
+/// The blocks of a scheme whose guard is the unique word.
+inline block_format word_blocks(const burst_header& header)
 {
-public:
-    explicit waveform_set(const front_layout& layout);
-
-    /// Null, or the rule that the header breaks. The other methods take sound headers only.
-    const char* fault(const burst_header& header) const;
-
-    /// Return a header with these fields. Throw, naming the parameter, if no burst can have them.
-    burst_header header_for(std::string_view scheme_name,
-                            const settings_text& settings,
-                            std::string_view modulation_name,
-                            std::string_view code_name,
-                            int block,
-                            int guard) const;
-
-    waveform& of_scheme(const burst_header& header) const;
-    waveform& of_section(const burst_header& header) const;
-
-    /// The burst's symbol at which the data section starts, and the one after its end.
-    std::size_t section_start(const burst_header& header) const;
-    std::size_t section_end(const burst_header& header) const;
-
-private:
-    front_layout d_layout;
-    std::array<std::unique_ptr<waveform>, scheme_names.size()> d_waveforms;
-};
+    return { header.version, header.block, header.guard };
+}
 
 } // namespace gr::precoding::kernels

@@ -11,9 +11,10 @@ float word_precoder::lay_out(const burst_header& header,
                              samples_in symbols,
                              samples_out section)
 {
-    if (d_word.size() != word) {
+    if (d_word.size() != word || d_version != header.version) {
         d_word.resize(word);
-        write_zadoff_chu(d_word);
+        d_version = header.version;
+        write_unique_word(d_version, d_word);
     }
     const std::size_t data = header.block - word;
     const samples_out sent = d_padded.first(divide_up(symbols.size(), data) * data);

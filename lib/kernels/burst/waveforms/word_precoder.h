@@ -25,6 +25,7 @@ public:
 private:
     thp_precoder d_precoder{ 1 };
     std::vector<sample> d_word;
+    int d_version = 0; // of the word
     reserve<sample> d_padded{ max_section };
 };
 

@@ -28,7 +28,8 @@ void bind_bursts(py::module_& m)
                          bool carry_taps,
                          int report_lifetime,
                          float amplitude,
-                         int gap) {
+                         int gap,
+                         int burst_version) {
                  return burst_transmitter::make(modulation_name(modulation),
                                                 code,
                                                 mode,
@@ -39,7 +40,8 @@ void bind_bursts(py::module_& m)
                                                 carry_taps,
                                                 report_lifetime,
                                                 amplitude,
-                                                gap);
+                                                gap,
+                                                burst_version);
              }),
              py::arg("modulation") = "16qam",
              py::arg("code") = "conv-3/4",
@@ -51,7 +53,8 @@ void bind_bursts(py::module_& m)
              py::arg("carry_taps") = true,
              py::arg("report_lifetime") = 16,
              py::arg("amplitude") = 0.4,
-             py::arg("gap") = 64)
+             py::arg("gap") = 64,
+             py::arg("burst_version") = 2)
         .def(
             "set_modulation",
             [](burst_transmitter& self, const py::object& modulation) {

@@ -48,27 +48,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--code", default="conv-3/4", help=CODES_HELP)
     add("--packet-bytes", type=whole_number, default=1000, metavar="N", help="default: 1000")
     add("--burst-packets", type=whole_number, default=1, metavar="N", help="default: 1")
-    add("--block", type=whole_number, help="symbols (default: 256, or more for a long guard)")
-    add("--guard", type=whole_number, default=32, help="symbols (default: 32)")
+    add("--block", type=whole_number, help="symbols (default: the report's, or 8 guards or so)")
+    add("--guard", type=whole_number, help="symbols (default: the report's, or 32)")
+    add("--burst-version", type=whole_number, default=2, metavar="N", help="1 for release 1.0")
     add("--amplitude", type=number, default=0.4, help="RMS of the samples (default: 0.4)")
     add_radio_arguments(parser, "tx")
 
 
+def _guard_and_block(args: argparse.Namespace, report: Report | None) -> tuple[int, int]:
+    """Return what the flags say, or else what the report wants, or else the defaults."""
+    block = None if args.block is None else in_range("block", args.block, 64, 4096)
+    # A receiver of version 1 is set to one guard, and cannot follow a change.
+    if args.guard is None and report is not None and report.guard and args.burst_version > 1:
+        return (min(report.guard, block // 2), block) if block else (report.guard, report.block)
+    guard = 32 if args.guard is None else args.guard
+    span = longest_guard(guard)
+    return guard, block or 8 * span
+
+
 def _transmitter(args: argparse.Namespace) -> Any:
     args.scheme = waveform_name(args.scheme)
-    longest = longest_guard(args.guard)
+    report = None if args.csi is None else Report.load(args.csi)
+    args.guard, block = _guard_and_block(args, report)
     transmitter = _blocks.burst_transmitter(
         modulation=args.modulation or ("qpsk" if args.scheme == "dp-qpsk" else "16qam"),
         code=args.code,
         scheme=args.scheme,
         settings=dict(args.set),
-        block=8 * longest if args.block is None else in_range("block", args.block, 64, 4096),
+        block=block,
         guard=args.guard,
         report_lifetime=0,
         amplitude=args.amplitude,
+        burst_version=in_range("burst_version", args.burst_version, 1, 2),
     )
-    if args.csi is not None:
-        transmitter.set_report(make_pdu(Report.load(args.csi).to_bytes()))
+    if report is not None:
+        transmitter.set_report(make_pdu(report.to_bytes()))
     return transmitter
 
 

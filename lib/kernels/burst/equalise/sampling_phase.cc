@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernels/burst/waveforms/sampling_phase.h"
+#include "kernels/burst/equalise/sampling_phase.h"
 
-#include "kernels/burst/sync/burst_view.h"
 #include "kernels/dsp/pulse.h"
+#include "kernels/dsp/spectra.h"
 
 #include <algorithm>
 #include <limits>
@@ -27,9 +27,9 @@ void apply_pulse(samples_out spectrum, sample gain)
 
 } // namespace
 
-sampling_phase::sampling_phase(const front_layout& layout)
-    : d_forward(2 * layout.period(), fft::direction::forward),
-      d_inverse(phases * layout.period(), fft::direction::inverse),
+sampling_phase::sampling_phase(std::size_t taps)
+    : d_forward(taps, fft::direction::forward),
+      d_inverse(phases * taps / 2, fft::direction::inverse),
       d_time(d_forward.size()),
       d_spectrum(d_forward.size()),
       d_scratch(d_forward.size()),
@@ -179,7 +179,7 @@ float sampling_phase::fit(const channel_estimate& channel,
     const alignment found = align(channel, taps);
     std::ranges::fill(weights, found.gain);
     apply_pulse(weights, 1);
-    burst_view::advance(weights, found.delay - static_cast<float>(window_start));
+    advance_by(weights, found.delay - static_cast<float>(window_start));
     return found.mismatch + channel.noise_variance * std::norm(found.gain);
 }
 

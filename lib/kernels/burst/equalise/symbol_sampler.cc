@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernels/burst/waveforms/symbol_sampler.h"
+#include "kernels/burst/equalise/symbol_sampler.h"
 
 #include "kernels/dsp/pulse.h"
+#include "kernels/dsp/spectra.h"
 
 #include <volk/volk.h>
 
@@ -21,7 +22,7 @@ symbol_sampler::symbol_sampler()
     : d_filter(window, 2), d_samples(2 * window), d_derivative(2 * window)
 {
     for (std::size_t k = 0; k < 2 * window; ++k) {
-        const float frequency = static_cast<float>(k) / window - (k < window ? 0.0F : 2.0F);
+        const float frequency = bin_frequency(k, 2 * window);
         d_samples[k] = pulse_spectrum(frequency);
         d_derivative[k] = { 0, std::numbers::pi_v<float> * frequency };
     }
@@ -36,7 +37,7 @@ void symbol_sampler::read(burst_view& burst,
     const double whole = std::round(position);
     const float late = burst.read(std::llround(whole) - std::int64_t{ 2 * overlap }, d_samples);
     const samples_out spectrum = d_filter.transform(d_samples);
-    burst_view::advance(spectrum, late + static_cast<float>(position - whole));
+    advance_by(spectrum, late + static_cast<float>(position - whole));
     d_filter.finish(d_samples);
     std::copy_n(&d_samples[overlap], symbols.size(), symbols.begin());
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/burst/sync/synchroniser.h"
+#include "kernels/estimate/channel_estimate.h"
 #include "kernels/estimate/report.h"
 
 namespace gr::precoding::kernels {
@@ -12,7 +12,10 @@ namespace gr::precoding::kernels {
 class sampling_phase
 {
 public:
-    explicit sampling_phase(const front_layout& layout);
+    /// For responses of this many samples.
+    explicit sampling_phase(std::size_t taps);
+
+    static constexpr std::size_t fewest_taps = 128;
 
     /// Find the instant at which the first path stands out best from the noise and from all that
     /// a precoder of `guard` taps cannot cancel. Write the monic taps from there on, and return the

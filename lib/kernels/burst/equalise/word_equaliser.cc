@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/burst/equalise/word_equaliser.h"
+
+#include "kernels/dsp/mixer.h"
+#include "kernels/dsp/spectra.h"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <numbers>
+#include <utility>
+
+namespace gr::precoding::kernels {
+namespace {
+
+sample dot(samples_in a, samples_in b)
+{
+    sample sum;
+    volk_32fc_x2_dot_prod_32fc(&sum, a.data(), b.data(), a.size());
+    return sum;
+}
+
+} // namespace
+
+word_equaliser::word_equaliser(std::size_t window)
+    : d_window(window),
+      d_fde(window, 2),
+      d_samples(2 * window),
+      d_response(2 * window),
+      d_weights(2 * window),
+      d_feedback(window),
+      d_word(2 * window),
+      d_probe(2 * window),
+      d_gain_probe(2 * window),
+      d_timing_probe(2 * window),
+      d_frequency(2 * window),
+      d_taper(2 * window),
+      d_whitening(2 * window),
+      d_gain(window),
+      d_error(window)
+{
+    for (std::size_t k = 0; k < 2 * window; ++k) {
+        d_frequency[k] = std::numbers::pi_v<float> * bin_frequency(k, 2 * window);
+        const std::size_t from_edge = std::min(k, 2 * window - 1 - k);
+        d_taper[k] = smooth_step(4 * static_cast<float>(from_edge) / static_cast<float>(window));
+    }
+}
+
+float word_equaliser::fit(const channel_estimate& channel,
+                          const block_format& format,
+                          samples_in feedback)
+{
+    prepare(format, channel.noise, channel.guard_start(format.word), feedback);
+    return fit_spectrum(spectrum_of(channel.response, d_start), channel.noise_variance);
+}
+
+void word_equaliser::prepare(const block_format& format,
+                             const noise_spectrum& noise,
+                             std::int64_t start,
+                             samples_in feedback)
+{
+    d_format = format;
+    d_start = start;
+    d_is_white = noise.is_white();
+    if (!d_is_white) {
+        lead() > 0 ? noise.whitening(d_whitening) : noise.whitening_with_leakage(d_whitening);
+    }
+    d_has_feedback = !feedback.empty();
+    if (d_has_feedback) {
+        std::ranges::copy(spectrum_of_symbols(feedback, 0, 1).first(d_window), d_feedback.begin());
+    }
+}
+
+samples_out word_equaliser::spectrum_of(samples_in response, std::int64_t start)
+{
+    std::ranges::fill(d_samples, sample{});
+    for (std::size_t n = 0; n < response.size(); ++n) {
+        d_samples[(n - start) & (2 * d_window - 1)] += response[n];
+    }
+    return d_fde.transform(d_samples);
+}
+
+float word_equaliser::fit_spectrum(samples_in spectrum, float noise_variance)
+{
+    std::ranges::copy(spectrum, d_response.begin());
+    samples_in whitened = d_response;
+    if (!d_is_white) {
+        weigh(d_response, d_whitening, d_samples);
+        whitened = d_samples;
+    }
+    folded_gain(whitened, d_gain);
+    fde_weights(weight::mmse, whitened, d_gain, noise_variance, d_weights);
+    if (!d_is_white) {
+        weigh(d_weights, d_whitening, d_weights);
+    }
+    const float share = noise_variance / static_cast<float>(d_window);
+    std::ranges::transform(
+        d_gain, d_error.begin(), [=](float gain) { return share / (gain + noise_variance); });
+    volk_32f_accumulator_s32f(&d_linear_error, d_error.data(), d_window);
+    d_has_pilots = false;
+
+    if (d_has_feedback) {
+        d_fde.set_weights(d_weights, d_feedback);
+        return error_through(d_feedback);
+    }
+    const float unbias = 1 / std::max(1 - d_linear_error, 1e-6F);
+    scale(d_weights, unbias, d_samples);
+    d_fde.set_weights(d_samples);
+    return d_linear_error * unbias;
+}
+
+std::span<const float> word_equaliser::whitening() const
+{
+    return std::span(d_whitening).first(d_is_white ? 0 : d_whitening.size());
+}
+
+float word_equaliser::error_with(samples_in feedback)
+{
+    return error_through(spectrum_of_symbols(feedback, 0, 1).first(d_window));
+}
+
+float word_equaliser::error_through(samples_in feedback_spectrum)
+{
+    weigh(feedback_spectrum, d_error, d_samples);
+    return correlate(feedback_spectrum, d_samples).real();
+}
+
+void word_equaliser::equalise(burst_view& burst, std::size_t first, samples_out symbols)
+{
+    if (!std::exchange(d_has_pilots, true)) {
+        prepare_pilots();
+    }
+    const std::size_t block = d_format.block;
+    const std::size_t data = block - d_format.word;
+    for (; !symbols.empty(); first += blocks() * block) {
+        const std::int64_t start = 2 * static_cast<std::int64_t>(first - lead()) + d_start;
+        const auto middle = static_cast<double>(start) + static_cast<double>(d_window);
+        const float late = burst.read(start, d_samples);
+        if (lead() > 0) {
+            weigh(d_samples, d_taper, d_samples);
+        }
+        const samples_out spectrum = d_fde.transform(d_samples);
+        advance_by(spectrum, late);
+
+        // The blocks gain from their own words too, by what those change in the estimate.
+        const burst_view before = burst;
+        if (symbols.size() > (blocks() - 1) * data && burst.noise_rise(start, 2 * d_window) == 1) {
+            track(burst,
+                  spectrum,
+                  middle + static_cast<double>(block) - static_cast<double>(d_format.word) / 2);
+        }
+        d_fde.finish(d_samples);
+        for (std::size_t place = lead(); place + lead() < d_window && !symbols.empty();
+             place += block) {
+            const double at = static_cast<double>(start) + static_cast<double>(2 * place + block);
+            const samples_in own =
+                samples_in(d_samples).subspan(place, std::min(data, symbols.size()));
+            scale(own, burst.correction(at) / before.correction(at), symbols);
+            symbols = symbols.subspan(own.size());
+        }
+    }
+}
+
+void word_equaliser::equalise_untracked(const burst_view& burst,
+                                        std::size_t first,
+                                        samples_out symbols)
+{
+    burst.peek(2 * static_cast<std::int64_t>(first) + d_start, d_samples);
+    d_fde.transform(d_samples);
+    d_fde.finish(d_samples);
+    std::copy_n(d_samples.begin(), symbols.size(), symbols.begin());
+}
+
+/// The spectrum of these symbols from place `first` in a window, repeated once a block.
+samples_in
+word_equaliser::spectrum_of_symbols(samples_in symbols, std::size_t first, std::size_t repeats)
+{
+    std::ranges::fill(d_samples, sample{});
+    for (; repeats-- > 0; first += d_format.block) {
+        for (std::size_t k = 0; k < symbols.size(); ++k) {
+            d_samples[2 * (first + k)] = symbols[k];
+        }
+    }
+    return d_fde.transform(d_samples);
+}
+
+void word_equaliser::prepare_word()
+{
+    d_word_format = d_format;
+    const samples_out word = samples_out(d_gain_probe).first(d_format.word);
+    const std::size_t first = lead() + d_format.block - word.size();
+    write_unique_word(d_format.version, word);
+    std::ranges::copy(spectrum_of_symbols(word, first, blocks()), d_word.begin());
+
+    // A timing error shows between neighbours, and the word's outer neighbours are unknown data.
+    const std::size_t taper = std::min<std::size_t>(word.size() / 4, 2);
+    for (std::size_t k = 0; k < taper; ++k) {
+        const float kept = static_cast<float>(k) / static_cast<float>(taper);
+        word[k] *= kept;
+        word[word.size() - 1 - k] *= kept;
+    }
+    const samples_in tapered = spectrum_of_symbols(word, first, blocks());
+    volk_32fc_conjugate_32fc(d_probe.data(), tapered.data(), d_probe.size());
+}
+
+/// Correlating the linear equaliser's output with the word is one dot product on the spectrum.
+/// Work out what it, and the same weighted by frequency, give when there is nothing to correct.
+void word_equaliser::prepare_pilots()
+{
+    if (d_word_format != d_format) {
+        prepare_word();
+    }
+    const std::size_t bins = d_weights.size();
+    volk_32fc_x2_multiply_32fc(d_gain_probe.data(), d_weights.data(), d_probe.data(), bins);
+    volk_32fc_32f_multiply_32fc(
+        d_timing_probe.data(), d_gain_probe.data(), d_frequency.data(), bins);
+    volk_32fc_x2_multiply_32fc(d_samples.data(), d_response.data(), d_word.data(), bins);
+    d_expected = dot(d_gain_probe, d_samples);
+    d_centroid = dot(d_timing_probe, d_samples) / d_expected;
+    volk_32fc_32f_multiply_32fc(d_samples.data(), d_samples.data(), d_frequency.data(), bins);
+    d_spread = dot(d_timing_probe, d_samples) / d_expected - d_centroid * d_centroid;
+}
+
+void word_equaliser::track(burst_view& burst, samples_in spectrum, double at) const
+{
+    const sample found = dot(d_gain_probe, spectrum);
+    const sample moved = dot(d_timing_probe, spectrum) / found - d_centroid;
+    const float variance = d_linear_error * static_cast<float>(d_window) / std::abs(d_expected);
+    const auto guard = static_cast<float>(d_format.word);
+    const float from_data = 0.02F / (guard * guard * static_cast<float>(blocks()));
+    burst.correct_gain(at, found / d_expected, variance);
+    burst.correct_timing(
+        at, -(moved / d_spread).imag(), variance / (2 * std::abs(d_spread)) + from_data);
+}
+
+} // namespace gr::precoding::kernels

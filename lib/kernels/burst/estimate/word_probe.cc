@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/burst/estimate/word_probe.h"
+
+#include "kernels/dsp/mixer.h"
+#include "kernels/dsp/pulse.h"
+#include "kernels/dsp/spectra.h"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace gr::precoding::kernels {
+namespace {
+
+/// The pulse, from pulse_reach symbols before its peak: on the samples, and half a sample late.
+using pulse_pair = std::array<std::array<float, 4 * pulse_reach + 1>, 2>;
+
+pulse_pair sampled_pulses() noexcept
+{
+    pulse_pair pulses{};
+    for (std::size_t late = 0; late < 2; ++late) {
+        for (std::size_t n = 0; n < pulses[late].size(); ++n) {
+            const float samples = static_cast<float>(n) - static_cast<float>(late) / 2;
+            pulses[late][n] = pulse_at(samples / 2 - pulse_reach);
+        }
+    }
+    return pulses;
+}
+
+const pulse_pair pulses = sampled_pulses();
+
+// The data's echoes fill only the signal's band, so they count for more than white noise.
+constexpr float leakage_weight = 2;
+
+// The words that are compared at a time.
+constexpr std::size_t run_length = 8;
+
+} // namespace
+
+void word_probe::prepare(const burst_view& burst, const word_train& words)
+{
+    const channel_estimate& channel = burst.channel();
+    const bool is_white = channel.noise.is_white();
+    d_burst = &burst;
+    d_words = words;
+    d_has_paths = false;
+    d_left = {};
+    d_taps = channel.response.size();
+    d_size = d_taps + 2 * words.word.size();
+    d_bins = std::bit_ceil(d_size) * (is_white && words.shaping.empty() ? 1 : 2);
+    d_lead = (d_bins - d_size) / 2;
+
+    const samples_out shaping = window(d_shaping);
+    std::ranges::fill(shaping, 1 / static_cast<float>(d_bins));
+    for (std::size_t k = 0; !words.shaping.empty() && k < d_bins; ++k) {
+        shaping[k] *= words.shaping[k * words.shaping.size() / d_bins];
+    }
+    if (!is_white) {
+        channel.noise.whitening(std::span(d_whitening).first(d_bins));
+        weigh(shaping, d_whitening, shaping);
+    }
+    std::ranges::fill(window(d_time), sample{});
+    for (std::size_t k = 0; k < words.word.size(); ++k) {
+        d_time[2 * k] = words.word[k];
+    }
+    d_transforms[d_bins].forward(d_time, d_word);
+
+    shape(channel.response, window(d_spectrum));
+    d_transforms[d_bins].inverse(d_spectrum, d_time);
+    volk_32fc_magnitude_squared_32f(d_profile.data(), d_time.data(), d_bins);
+    widen({});
+}
+
+void word_probe::widen(std::span<const float> profile)
+{
+    for (std::size_t n = 0; n < profile.size(); ++n) {
+        d_profile[n] = std::max(d_profile[n], profile[n]);
+    }
+    // At each sample, the taps of its parity that do not reach into the word reach into data.
+    const std::size_t word = 2 * d_words.word.size();
+    const std::size_t last = d_bins - 1;
+    const float noise = d_burst->channel().noise_floor / (2 * std::norm(d_burst->gain()));
+    std::array<double, 2> leakage{};
+    for (std::size_t n = 0; n < d_bins - word; ++n) {
+        leakage[n % 2] += d_profile[n];
+    }
+    for (std::size_t n = 0; n < d_size; ++n) {
+        leakage[n % 2] += static_cast<double>(d_profile[(n - word) & last]) - d_profile[n];
+        d_weights[n] = leakage_weight * static_cast<float>(leakage[n % 2]);
+    }
+    for (std::size_t n = 0; n < d_size; ++n) {
+        d_weights[n] = 1 / std::sqrt(noise + std::max(d_weights[n], 0.0F));
+    }
+}
+
+void word_probe::shape(samples_in response, samples_out spectrum)
+{
+    std::fill(std::ranges::copy(response, d_time.begin()).out, d_time.begin() + d_bins, sample{});
+    d_transforms[d_bins].forward(d_time, spectrum);
+    multiply(spectrum, d_shaping, spectrum);
+}
+
+void word_probe::expect(samples_in response, samples_out samples)
+{
+    const samples_out spectrum = window(d_spectrum);
+    shape(response, spectrum);
+    multiply(spectrum, d_word, spectrum);
+    d_transforms[d_bins].inverse(spectrum, d_time);
+    weigh(samples_in(d_time).first(d_size), d_weights, samples);
+}
+
+bool word_probe::observe(std::size_t index, samples_out samples)
+{
+    const auto first = static_cast<std::int64_t>(2 * (d_words.first + index * d_words.stride));
+    const samples_out time = window(d_time);
+    const float late = d_burst->peek(first - static_cast<std::int64_t>(d_lead), time);
+    const bool is_white = d_burst->channel().noise.is_white();
+    for (std::size_t n = 0; !is_white && n < d_lead; ++n) {
+        const float taper = smooth_step(static_cast<float>(n) / static_cast<float>(d_lead));
+        time[n] *= taper;
+        time[d_bins - 1 - n] *= taper;
+    }
+    const samples_out own = time.subspan(d_lead, d_size);
+    if (!is_white || std::abs(late) > 2e-3F) {
+        const samples_out spectrum = window(d_spectrum);
+        d_transforms[d_bins].forward(time, spectrum);
+        advance_by(spectrum, late);
+        if (!is_white) {
+            weigh(spectrum, d_whitening, spectrum);
+        }
+        d_transforms[d_bins].inverse(spectrum, time);
+        scale(own, 1 / static_cast<float>(d_bins), own);
+    }
+    weigh(own, d_weights, samples);
+    return d_burst->noise_rise(first, d_size) == 1;
+}
+
+void word_probe::prepare_paths()
+{
+    for (std::size_t late = 0; !d_has_paths && late < 2; ++late) {
+        std::ranges::fill(window(d_time), sample{});
+        for (std::size_t n = 0; n < pulses[late].size(); ++n) {
+            d_time[(n - 2 * pulse_reach) & (d_bins - 1)] = pulses[late][n];
+        }
+        const samples_out path = window(d_paths[late]);
+        d_transforms[d_bins].forward(d_time, path);
+        multiply(path, d_shaping, path);
+        multiply(path, d_word, path);
+    }
+    d_has_paths = true;
+}
+
+void word_probe::correlate_with_paths(samples_in samples, samples_out products)
+{
+    prepare_paths();
+    std::ranges::fill(window(d_time), sample{});
+    weigh(samples, d_weights, d_time);
+    d_transforms[d_bins].forward(d_time, d_spectrum);
+    for (std::size_t late = 0; late < 2; ++late) {
+        multiply_conjugate(window(d_spectrum), d_paths[late], d_scratch);
+        d_transforms[d_bins].inverse(d_scratch, d_time);
+        std::copy_n(d_time.begin(), d_taps, &products[late * d_taps]);
+    }
+}
+
+void word_probe::path_energies(std::span<float> energies)
+{
+    prepare_paths();
+    fft_pair& transform = d_transforms[d_bins];
+    for (std::size_t n = 0; n < d_bins; ++n) {
+        d_time[n] = n < d_size ? d_weights[n] * d_weights[n] / static_cast<float>(d_bins) : 0;
+    }
+    transform.forward(d_time, d_spectrum);
+    for (std::size_t late = 0; late < 2; ++late) {
+        transform.inverse(d_paths[late], d_time);
+        multiply_conjugate(window(d_time), d_time, d_time);
+        transform.forward(d_time, d_scratch);
+        multiply_conjugate(window(d_spectrum), d_scratch, d_scratch);
+        transform.inverse(d_scratch, d_time);
+        volk_32fc_deinterleave_real_32f(&energies[late * d_taps], d_time.data(), d_taps);
+    }
+}
+
+void word_probe::path_response(std::size_t path, samples_out response) const
+{
+    const auto& pulse = pulses[path / d_taps];
+    std::ranges::fill(response, sample{});
+    for (std::size_t n = 0; n < pulse.size(); ++n) {
+        if (const std::size_t tap = path % d_taps + n - 2 * pulse_reach; tap < d_taps) {
+            response[tap] = pulse[n];
+        }
+    }
+}
+
+void word_probe::compare(std::size_t end)
+{
+    const samples_out expected = samples_out(d_expected).first(d_size);
+    const samples_out left = samples_out(d_observed).first(d_size);
+    const samples_out sum = samples_out(d_sum).first(d_size);
+    if (d_left.words == 0) {
+        expect(d_burst->channel().response, expected);
+    }
+    float count = 0;
+    std::ranges::fill(sum, sample{});
+    for (std::size_t index = std::max(end, run_length) - run_length; index < end; ++index) {
+        if (!observe(index, left)) {
+            continue;
+        }
+        scale(left, std::polar(1.0F, -std::arg(correlate(left, expected))), left);
+        add_scaled(expected, -1, left);
+        weigh(left, d_weights, left);
+        d_left.products += correlate(left, sum).real();
+        d_left.energy += energy_of(left);
+        add_scaled(left, 1, sum);
+        d_left.pairs += count++;
+    }
+    d_left.words += count;
+}
+
+/// Noise and the data's echoes differ from one word to the next, and an error in the estimate does
+/// not. So the error's power is the mean product of what is left of different words.
+bool word_probe::shows_motion() const
+{
+    const auto [products, pairs, energy, words] = d_left;
+    // Weighed twice, a sample's noise has a variance of w², and an error of power e gives e w⁴ / 4.
+    float squares = 0;
+    float fourths = 0;
+    for (const float weight : std::span(d_weights).first(d_size)) {
+        squares += weight * weight;
+        fourths += weight * weight * weight * weight;
+    }
+    const float noise = d_burst->channel().noise_floor;
+    const float spread = std::max(energy / (words * squares), 1.0F);
+    const float error = 4 * products / (pairs * fourths);
+    const float deviation = 4 * spread * std::sqrt(0.8F / (pairs * fourths));
+    return pairs > 0 && (error > 0.15F * noise / (1 + noise) + 3 * deviation || spread > 3);
+}
+
+} // namespace gr::precoding::kernels

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/dsp/spectra.h"
+
+#include "kernels/base/vector_targets.h"
+#include "kernels/dsp/mixer.h"
+
+#include <volk/volk.h>
+
+#include <cmath>
+#include <numbers>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/dsp/spectra.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/base/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::precoding::kernels::HWY_NAMESPACE {
+
+void weigh_differences(samples_in in,
+                       sample offset,
+                       std::span<const float> weights,
+                       samples_out out)
+{
+    for_each_vector(in.size(), [&](auto d, std::size_t n) HWY_ATTR {
+        auto z = subtract(load(d, &in[n]), broadcast(d, offset));
+        const auto weight = hn::LoadU(d, &weights[n]);
+        z = { hn::Mul(z.re, weight), hn::Mul(z.im, weight) };
+        store(z, &out[n]);
+    });
+}
+
+void accumulate_scaled(samples_in terms, sample gain, samples_out sum)
+{
+    for_each_vector(terms.size(), [&](auto d, std::size_t n) HWY_ATTR {
+        store(times_plus(load(d, &terms[n]), broadcast(d, gain), load(d, &sum[n])), &sum[n]);
+    });
+}
+
+void accumulate_power(samples_in terms, std::span<float> sum)
+{
+    for_each_vector(terms.size(), [&](auto d, std::size_t n) HWY_ATTR {
+        hn::StoreU(hn::Add(hn::LoadU(d, &sum[n]), power(load(d, &terms[n]))), d, &sum[n]);
+    });
+}
+
+void sum_chunk_energies(samples_in samples, sample mean, std::span<float> energies)
+{
+    const hn::CappedTag<float, 16> d;
+    const std::size_t chunk = samples.size() / energies.size();
+    for (std::size_t c = 0; c < energies.size(); ++c) {
+        auto sums = hn::Zero(d);
+        for (std::size_t n = c * chunk; n < (c + 1) * chunk; n += hn::Lanes(d)) {
+            sums = hn::Add(sums, power(subtract(load(d, &samples[n]), broadcast(d, mean))));
+        }
+        energies[c] = hn::GetLane(hn::SumOfLanes(d, sums));
+    }
+}
+
+float sum_clipped(std::span<const float> values, float limit)
+{
+    const all_lanes d;
+    auto sums = hn::Zero(d);
+    std::size_t n = 0;
+    for (; n + lanes <= values.size(); n += lanes) {
+        sums = hn::Add(sums, hn::Min(hn::LoadU(d, &values[n]), hn::Set(d, limit)));
+    }
+    float sum = hn::GetLane(hn::SumOfLanes(d, sums));
+    for (; n < values.size(); ++n) {
+        sum += std::min(values[n], limit);
+    }
+    return sum;
+}
+
+} // namespace gr::precoding::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::precoding::kernels {
+
+HWY_EXPORT(weigh_differences);
+HWY_EXPORT(accumulate_scaled);
+HWY_EXPORT(accumulate_power);
+HWY_EXPORT(sum_chunk_energies);
+HWY_EXPORT(sum_clipped);
+
+void advance_by(samples_out spectrum, float samples)
+{
+    const double step = 2 * std::numbers::pi * samples / static_cast<double>(spectrum.size());
+    const samples_out positive = spectrum.first(spectrum.size() / 2);
+    const samples_out negative = spectrum.last(spectrum.size() / 2);
+    mix(positive, 0, 1, step, positive);
+    mix(negative, 0, std::polar(1.0F, -std::numbers::pi_v<float> * samples), step, negative);
+}
+
+void subtract_and_weigh(samples_in in,
+                        sample offset,
+                        std::span<const float> weights,
+                        samples_out out)
+{
+    HWY_DYNAMIC_DISPATCH(weigh_differences)(in, offset, weights, out);
+}
+
+void multiply(samples_in a, samples_in b, samples_out out)
+{
+    volk_32fc_x2_multiply_32fc(out.data(), a.data(), b.data(), a.size());
+}
+
+void multiply_conjugate(samples_in a, samples_in b, samples_out out)
+{
+    volk_32fc_x2_multiply_conjugate_32fc(out.data(), a.data(), b.data(), a.size());
+}
+
+void add_scaled(samples_in terms, sample gain, samples_out sum)
+{
+    HWY_DYNAMIC_DISPATCH(accumulate_scaled)(terms, gain, sum);
+}
+
+void add_power(samples_in terms, std::span<float> sum)
+{
+    HWY_DYNAMIC_DISPATCH(accumulate_power)(terms, sum);
+}
+
+sample correlate(samples_in a, samples_in b)
+{
+    sample sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a.data(), b.data(), a.size());
+    return sum;
+}
+
+void chunk_energies(samples_in samples, sample mean, std::span<float> energies)
+{
+    HWY_DYNAMIC_DISPATCH(sum_chunk_energies)(samples, mean, energies);
+}
+
+float clipped_sum(std::span<const float> values, float limit)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_clipped)(values, limit);
+}
+
+float mean_without_peaks(std::span<const float> power)
+{
+    // Each round holds the bins to a few times the last mean, until that changes little.
+    const auto count = static_cast<float>(power.size());
+    float mean = clipped_sum(power, INFINITY) / count;
+    for (float before = INFINITY; mean < 0.9F * before;) {
+        before = mean;
+        mean = clipped_sum(power, 2.5F * mean) / count;
+    }
+    return mean;
+}
+
+} // namespace gr::precoding::kernels
+#endif
