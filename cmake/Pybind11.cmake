@@ -10,12 +10,15 @@ string(REGEX MATCH "^[0-9]+\\.[0-9]+" host_series "${HOST_PYBIND11_VERSION}")
 
 find_package(pybind11 CONFIG REQUIRED)
 
+# Further arguments are definitions for the preprocessor.
 function(pybind11_internals_id result)
   set(source ${PROJECT_BINARY_DIR}/CMakeFiles/internals_id.cc)
   file(WRITE ${source} "#include <pybind11/pybind11.h>\nthe_id PYBIND11_INTERNALS_ID\n")
   list(TRANSFORM pybind11_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
   separate_arguments(flags NATIVE_COMMAND "${CMAKE_CXX_FLAGS}")
-  execute_process(COMMAND ${CMAKE_CXX_COMPILER} ${flags} -std=c++17 -E -P ${includes} ${source}
+  list(TRANSFORM ARGN PREPEND -D OUTPUT_VARIABLE definitions)
+  execute_process(
+    COMMAND ${CMAKE_CXX_COMPILER} ${flags} ${definitions} -std=c++17 -E -P ${includes} ${source}
     OUTPUT_VARIABLE expanded ERROR_VARIABLE errors RESULT_VARIABLE failed)
   if(failed)
     message(FATAL_ERROR "pybind11 cannot be compiled (Debian: python3-dev):\n${errors}")
@@ -28,6 +31,18 @@ endfunction()
 
 pybind11_internals_id(our_id)
 file(STRINGS ${HOST_MODULE} host_id REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
+
+# conda's GNU Radio leaves the compiler out of the ID, so that any of conda's can build a module.
+set(PYBIND11_DEFINITIONS "")
+if(host_id AND NOT our_id STREQUAL host_id)
+  set(any_compiler [[PYBIND11_COMPILER_TYPE=""]] [[PYBIND11_BUILD_ABI=""]])
+  pybind11_internals_id(id_for_any_compiler ${any_compiler})
+  if(id_for_any_compiler STREQUAL host_id)
+    set(PYBIND11_DEFINITIONS ${any_compiler})
+    set(our_id ${host_id})
+  endif()
+endif()
+
 string(REGEX MATCH "^[0-9]+\\.[0-9]+" our_series "${pybind11_VERSION}")
 
 if(host_series AND NOT our_series STREQUAL host_series AND NOT ALLOW_OTHER_PYBIND11)

@@ -2,7 +2,10 @@
 # Every message goes to standard error.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=${GR_PRECODING_BUILD:-$root/build}
+build=$root/build
+# A conda environment with its own GNU Radio gets its own build, so that both can use one checkout.
+[[ -x ${CONDA_PREFIX:-/nonexistent}/bin/gnuradio-config-info ]] && build+=/conda-${CONDA_PREFIX##*/}
+build=${GR_PRECODING_BUILD:-$build}
 python=$build/venv/bin/python
 export PYTHONPATH=$build/stage${PYTHONPATH:+:$PYTHONPATH}
 export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
@@ -84,7 +87,7 @@ need_packages_beside() {
 configure() {
     local base prefix launcher=()
     local packaged=(gnuradio gnuradio-dev pybind11-dev python3-dev python3-venv python3-scipy
-        python3-matplotlib python3-rich libopenblas0-pthread libsoapysdr-dev libuhd-dev
+        python3-matplotlib python3-rich libopenblas0-pthread libsoapysdr-dev libuhd-dev gir1.2-gtk-3.0
         g++ cmake ninja-build pkg-config libhwy-dev libfftw3-dev zlib1g-dev)
     base=$(gnuradio_python) || {
         command -v gnuradio-config-info >/dev/null || need_packages "${packaged[@]}"
@@ -111,6 +114,14 @@ compile_jobs() {
     echo $((gigabytes < 1 ? 1 : gigabytes < cores ? gigabytes : cores))
 }
 
+# Give the environment the command that an install has.
+add_command() {
+    install -m 755 /dev/stdin "$build/venv/bin/gr_precoding" <<'END'
+#!/bin/sh
+exec "$(dirname "$0")/python" -m gnuradio.precoding "$@"
+END
+}
+
 # Make the build current. Takes the name of an extra in pyproject.toml.
 prepare() {
     mkdir -p "$build"
@@ -118,6 +129,7 @@ prepare() {
         flock 9 # two commands may start at once
         [[ -f $build/build.ninja && -x $python ]] || configure
         need_python_packages "$@"
+        [[ -x $build/venv/bin/gr_precoding ]] || add_command
         [[ -d $build/stage && -e $build/lib/libgnuradio-precoding.so ]] ||
             say "compiling, which takes a few minutes the first time"
         CCACHE_BASEDIR=$root quietly ninja -C "$build" -j "$(compile_jobs)"
