@@ -7,6 +7,7 @@
 #include "blocks/base/subscribers.h"
 #include "kernels/base/parameters.h"
 #include "kernels/burst/rx/demodulator.h"
+#include "kernels/fec/soft_bits.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -154,7 +155,7 @@ private:
             give(d_keys.symbols, pmt::cons(facts, to_pmt(burst.symbols)));
         }
         if (is_heard(d_keys.bursts)) {
-            const pmt::pmt_t all = pmt::dict_add(details(burst, facts), d_keys.packets, packets);
+            const pmt::pmt_t all = pmt::acons(d_keys.packets, packets, details(burst, facts));
             give(d_keys.bursts, pmt::cons(all, decisions(burst.llrs)));
         }
     }
@@ -177,8 +178,9 @@ private:
     pmt::pmt_t details(const kernels::decoded_burst& burst, pmt::pmt_t facts) const
     {
         const kernels::burst_header& header = burst.source->header;
+        // Every key is new, so the search that dict_add() would make for it is spared.
         const auto add = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
-            facts = pmt::dict_add(facts, key, value);
+            facts = pmt::acons(key, value, facts);
         };
         const auto name = [](const auto& names, auto value) {
             return pmt::mp(std::string(names[static_cast<std::size_t>(value)]));
@@ -198,17 +200,15 @@ private:
         return facts;
     }
 
-    static pmt::pmt_t decisions(std::span<const float> llrs)
+    /// PMT fills a new vector byte by byte, which takes longer than copying one into it.
+    pmt::pmt_t decisions(std::span<const float> llrs)
     {
-        pmt::pmt_t bits = pmt::make_u8vector(llrs.size(), 0);
-        std::size_t count = 0;
-        std::transform(llrs.begin(),
-                       llrs.end(),
-                       pmt::u8vector_writable_elements(bits, count),
-                       [](float llr) { return llr > 0; });
-        return bits;
+        d_decisions.resize(llrs.size());
+        kernels::hard_decisions(llrs, d_decisions);
+        return to_pmt(d_decisions);
     }
 
+    std::vector<std::uint8_t> d_decisions;
     const burst_keys d_keys;
     kernels::burst_demodulator d_demodulator;
     std::vector<tag_t> d_marks;

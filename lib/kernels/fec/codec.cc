@@ -245,7 +245,7 @@ void codec::decode(code kind, std::span<const float> llrs, bits_out data)
 {
     d_parts->check_sizes(kind, data.size(), llrs.size());
     if (kind == code::none || data.empty()) {
-        std::ranges::transform(llrs, data.begin(), [](float llr) { return llr > 0; });
+        hard_decisions(llrs, data);
     } else if (is_turbo(kind)) {
         d_parts->decode_turbo(kind, llrs, data);
     } else {

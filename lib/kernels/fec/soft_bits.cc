@@ -107,6 +107,11 @@ void quantise(std::span<const float> llrs, float scale, soft_bit limit, soft_bit
     HWY_DYNAMIC_DISPATCH(round_llrs)(llrs, scale, limit, soft);
 }
 
+void hard_decisions(std::span<const float> llrs, std::span<std::uint8_t> bits)
+{
+    std::ranges::transform(llrs, bits.begin(), [](float llr) { return llr > 0; });
+}
+
 double information_in(soft_bits_in soft)
 {
     // Rounding leaves a zero's entropy a little under one bit, and a zero must hold nothing.

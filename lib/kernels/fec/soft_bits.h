@@ -20,6 +20,9 @@ float typical_size(std::span<const float> llrs);
 /// Round `llrs * scale`, held within +-limit. A NaN becomes 0, which favours neither bit.
 void quantise(std::span<const float> llrs, float scale, soft_bit limit, soft_bits_out soft);
 
+/// Write 1 for each LLR that favours it, and otherwise 0.
+void hard_decisions(std::span<const float> llrs, std::span<std::uint8_t> bits);
+
 /// The mutual information, in bits, that soft bits of true LLRs hold about what was sent. It is the
 /// sum of 1 - H(1 / (1 + e^|LLR|)), with H the binary entropy, to within 0.011 a term. It takes up
 /// to 2^17 soft bits.
