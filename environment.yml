@@ -23,6 +23,7 @@ dependencies:
   - libhwy
   - pybind11=3.0  # as gnuradio-config-info --pybind says
   - soapysdr
+  - uhd
   - zlib
 
   - pip

@@ -29,3 +29,22 @@ endfunction()
 
 add_bindings(kernels numpy)
 add_bindings(blocks gnuradio.gr)
+
+# help() on a block says what its entry in GRC says.
+file(GLOB entries CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/grc/*.block.yml)
+set(describe ${PROJECT_SOURCE_DIR}/cmake/describe_blocks.py)
+add_custom_command(OUTPUT ${stage}/blocks.json DEPENDS ${describe} ${entries}
+  COMMAND ${HOST_PYTHON_COMMAND} ${describe} ${stage}/blocks.json ${entries} VERBATIM)
+set(descriptions ${stage}/blocks.json)
+
+# The stubs are made by importing the modules, which a sanitized or foreign build does not allow.
+file(TOUCH ${stage}/py.typed)
+if(NOT CMAKE_CROSSCOMPILING AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  set(make_stub ${PROJECT_SOURCE_DIR}/cmake/make_stub.py)
+  foreach(module _kernels _blocks)
+    add_custom_command(OUTPUT ${stage}/${module}.pyi DEPENDS ${make_stub} ${module} ${stage}/blocks.json
+      COMMAND ${HOST_PYTHON_COMMAND} ${make_stub} $<TARGET_FILE:${module}> VERBATIM)
+    list(APPEND descriptions ${stage}/${module}.pyi)
+  endforeach()
+endif()
+add_custom_target(descriptions ALL DEPENDS ${descriptions})

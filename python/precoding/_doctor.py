@@ -20,19 +20,40 @@ from gnuradio import gr
 from . import __version__, _kernels
 
 _SITE = Path(_gr_precoding.__file__).parent
-_PACKAGES = {"scipy": "filter design", "matplotlib": "plots", "sigmf": "SigMF recordings"}
+_PACKAGES = {
+    "scipy": "filter design",
+    "matplotlib": "plots",
+    "sigmf": "writing SigMF recordings",
+    "soundfile": "reading WAV files",
+}
 _USB_RADIOS = {"1d50:6089": "HackRF", "2500:": "USRP", "3923:7813": "USRP", "3923:7814": "USRP"}
 
 # What a flowgraph and GRC see under some Python, without this command's own additions to its path.
 _PROBE = """
-import glob, importlib.util, json
+import glob, importlib.util, inspect, json
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-folders = Config(gr.version(), prefs=gr.prefs()).block_paths
+asked = inspect.signature(Config).parameters  # conda's GRC is told its prefix
+more = {"install_prefix": gr.prefix()} if "install_prefix" in asked else {}
+folders = Config(gr.version(), prefs=gr.prefs(), **more).block_paths
 found = [glob.glob(glob.escape(folder) + "/precoding_*.block.yml") for folder in folders]
 spec = importlib.util.find_spec("gnuradio.precoding")
 print(json.dumps([bool(spec and spec.origin), max(map(len, found), default=0)]))
 """
+
+# What GRC's window and the examples' plots load, and the package that is usually missing. None of
+# them opens a display.
+_WINDOWS = {
+    "GRC cannot open its window": (
+        "import gi; gi.require_version('Gtk', '3.0'); gi.require_version('PangoCairo', '1.0');"
+        " gi.require_foreign('cairo', 'Context')",
+        "on Debian, sudo apt install gir1.2-gtk-3.0 python3-gi-cairo",
+    ),
+    "the examples cannot draw their plots": (
+        "from gnuradio import qtgui",
+        "with conda, install gnuradio-qtgui and 'qwt=6.3.0=*_0'",
+    ),
+}
 
 
 @dataclass
@@ -49,6 +70,7 @@ def diagnose() -> Diagnosis:
     found = Diagnosis()
     _check_versions(found)
     _check_paths(found)
+    _check_windows(found)
     found.facts["vector_path"] = _kernels.vector_path()
     found.facts["vector_paths"] = _kernels.vector_paths()
     found.facts["radio_drivers"] = _radio_drivers()
@@ -106,6 +128,15 @@ def _check_paths(found: Diagnosis) -> None:
         found.facts["companion"] = companion if alone else f"{sys.executable} {companion}"
         if not alone:
             found.notes.append(f"GRC has another Python: start it as {found.facts['companion']}")
+
+
+def _check_windows(found: Diagnosis) -> None:
+    """Note what a window lacks. It is no problem, since the commands work on a server too."""
+    for symptom, (code, remedy) in _WINDOWS.items():
+        tried = subprocess.run([sys.executable, "-c", code], capture_output=True, check=False)
+        if tried.returncode:
+            cause = tried.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            found.notes.append(f"{symptom} ({cause}): {remedy}")
 
 
 def _seen_by(*python: str) -> tuple[bool, int]:

@@ -5,6 +5,7 @@ import sys
 import pytest
 from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
+from install.grc_blocks import SETTINGS
 
 from examples.flowgraphs import EXAMPLES
 
@@ -13,7 +14,7 @@ from examples.flowgraphs import EXAMPLES
 def platform():
     """GRC's library of blocks."""
     parts = gr.major_version(), gr.api_version(), gr.minor_version()
-    library = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
+    library = Platform(version_parts=parts, **SETTINGS)
     library.build_library()
     return library
 

@@ -13,12 +13,13 @@ from pathlib import Path
 
 import _gr_precoding
 import pytest
-from gnuradio import gr
+from gnuradio import gr, precoding
 from gnuradio.precoding import _doctor, _kernels
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(_kernels.__file__).parents[3]
 BUILT = _gr_precoding.built_for()
+IS_SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
 # A user's environment, which knows nothing of the checkout.
 CLEAN = os.environ | {
     "PYTHONPATH": os.environ.get("PYTHONPATH", "").replace(str(BUILD / "stage"), "/nonexistent"),
@@ -66,6 +67,10 @@ def test_an_install_says_what_to_export_and_then_works_and_uninstalls(tmp_path):
     _, listed = run(sys.executable, ROOT / "tests/install/grc_blocks.py", HOME=tmp_path, **advised)
     assert {path.name.split(".")[0] for path in ROOT.glob("grc/*.block.yml")} <= set(listed.split())
 
+    package = site / "gnuradio/precoding"
+    assert (package / "py.typed").exists()
+    assert IS_SANITIZED or "class thp_precoder" in (package / "_blocks.pyi").read_text()
+
     (site / "gnuradio/neighbour.py").touch()
     assert run("cmake", "-P", ROOT / "cmake/Uninstall.cmake", cwd=tmp_path)[0] == 0
     assert [path.name for path in prefix.rglob("*") if not path.is_dir()] == ["neighbour.py"]
@@ -102,7 +107,7 @@ def test_another_pybind11_stops_the_build_with_the_reason(tmp_path):
 def configured(tmp_path_factory):
     """A copy with an edited header, configured with a Python that lacks GNU Radio."""
     folder = tmp_path_factory.mktemp("copy")
-    for part in ("cmake", "include", "lib", "python"):
+    for part in ("cmake", "grc", "include", "lib", "python"):
         shutil.copytree(ROOT / part, folder / part)
     shutil.copy(ROOT / "CMakeLists.txt", folder)
     with (folder / "include/gnuradio/precoding/multipath_channel.h").open("a") as header:
@@ -172,6 +177,20 @@ def test_doctor_names_what_is_in_use(command):
     assert done.json["gnuradio"] == gr.version()
     assert done.json["vector_path"] == _kernels.vector_paths()[0]
     assert done.json["grc_blocks"] == len(list(ROOT.glob("grc/*.block.yml")))
+
+
+@pytest.mark.field_fault("GRC does not start on a bare system")
+def test_doctor_says_when_grc_cannot_open_its_window(command, tmp_path):
+    (tmp_path / "hidden").mkdir()
+    (tmp_path / "hidden/gi.py").write_text("raise ValueError('Namespace Gtk not available')")
+    path = f"{tmp_path / 'hidden'}:{os.environ['PYTHONPATH']}"
+    notes = command("doctor", "--json", env=os.environ | {"PYTHONPATH": path}).json["notes"]
+    assert any(re.search("Namespace Gtk not available.*gir1.2-gtk-3.0", note) for note in notes)
+
+
+def test_scripts_exec_has_the_command_on_its_path():
+    status, printed = run(ROOT / "scripts/exec", "gr_precoding", "--version")
+    assert (status, printed) == (0, precoding.__version__)
 
 
 def test_radios_are_told_from_other_usb_devices(tmp_path):
