@@ -105,7 +105,8 @@ tracking_equaliser::words_of(const block_format& format, std::size_t first, std:
              format.block,
              divide_up(symbols, format.block - format.word) + 1,
              word,
-             {} };
+             {},
+             0 };
 }
 
 } // namespace gr::precoding::kernels

@@ -54,6 +54,23 @@ bool estimate_from_preamble(const sounding& heard, channel_estimate& channel)
 void front_estimator::refine(received_burst& burst, samples_in known)
 {
     prepare(burst, known);
+    d_may_be_long = true;
+    float noise = fit(burst);
+
+    // A change within the front is partly explained by echoes that are not there. Real ones leave
+    // nothing but noise, which is then as strong in the band as beside it.
+    if (d_is_long && noise > 0.3F * d_first_noise && noise > 1.6F * d_noise_beside) {
+        d_may_be_long = d_is_long = false;
+        std::fill_n(d_taps.begin(), d_lead, sample{});
+        std::fill(d_taps.begin() + d_lead + d_near, d_taps.end(), sample{});
+        noise = fit(burst);
+    }
+    finish(burst, noise);
+}
+
+/// Correct the estimates until they settle, and return the variance of a sample's noise.
+float front_estimator::fit(received_burst& burst)
+{
     float noise = 0;
     for (int round = 1; round <= most_rounds; ++round) {
         take_residual(burst);
@@ -63,6 +80,7 @@ void front_estimator::refine(received_burst& burst, samples_in known)
             take_residual(burst);
             noise = measure_noise(burst.channel);
         }
+        d_first_noise = round == 1 ? noise : d_first_noise;
         const findings found = correct(burst, noise);
 
         // Fitting takes a share of the noise away with it, which must be counted back.
@@ -73,7 +91,7 @@ void front_estimator::refine(received_burst& burst, samples_in known)
             break;
         }
     }
-    finish(burst, noise);
+    return noise;
 }
 
 void front_estimator::prepare(const received_burst& burst, samples_in known)
@@ -185,6 +203,7 @@ float front_estimator::measure_noise(channel_estimate& channel)
     const float samples = 2 * d_symbols + ramp / 8.0F;
     const float least_floor = channel_estimate::least_noise * energy_of(d_taps) * samples;
     const float floor = channel.noise.estimate(weights, least_floor, least_peak) / samples;
+    d_noise_beside = mean_without_peaks(weights.subspan(d_bins * 3 / 8, d_bins / 4)) / samples;
     d_is_white = channel.noise.is_white();
     if (!d_is_white) {
         channel.noise.whitening(weights);
@@ -243,7 +262,7 @@ front_estimator::findings front_estimator::correct(received_burst& burst, float 
             far_change += d_profile[n] > 0 ? std::norm(d_gradient[n]) : 0;
         }
     }
-    found.has_echo = far_change / d_symbols > 0.1F * residual;
+    found.has_echo = d_may_be_long && far_change / d_symbols > 0.1F * residual;
     d_is_long = far > 0 && (d_is_long || found.has_echo);
     if (!d_is_long) {
         std::fill_n(d_profile.begin(), d_lead, 0);

@@ -34,6 +34,7 @@ private:
     };
 
     void prepare(const received_burst& burst, samples_in known);
+    float fit(received_burst& burst);
     void predict(samples_in taps, samples_out samples);
     void take_residual(received_burst& burst);
     void refit_tone(received_burst& burst);
@@ -53,7 +54,10 @@ private:
     std::size_t d_near = 0; // the taps that the preamble reached
     float d_symbols = 0;    // that the taper leaves
     bool d_is_long = false; // taps beyond the near ones are in use
+    bool d_may_be_long = true;
     bool d_is_white = true;
+    float d_first_noise = 0;  // before any correction
+    float d_noise_beside = 0; // the signal's band
 
     by_size<fft_pair> d_transforms{ 2048, most_bins };
     sample_buffer d_known = sample_buffer(most_bins); // a spectrum, over d_bins

@@ -29,7 +29,10 @@ public:
         constexpr std::size_t parts = 4;
         constexpr std::size_t fewest = 16; // the most that an equaliser takes at once
         const std::size_t part = divide_up(blocks, parts * fewest) * fewest;
-        d_probe.prepare(burst, words);
+        if (!d_probe.prepare(burst, words)) {
+            equalise(0, blocks);
+            return true;
+        }
         for (std::size_t first = 0; first < blocks && !d_probe.shows_motion(); first += part) {
             const std::size_t end = std::min(first + part, blocks);
             equalise(first, end);

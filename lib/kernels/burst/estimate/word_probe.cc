@@ -38,7 +38,7 @@ constexpr std::size_t run_length = 8;
 
 } // namespace
 
-void word_probe::prepare(const burst_view& burst, const word_train& words)
+bool word_probe::prepare(const burst_view& burst, const word_train& words)
 {
     const channel_estimate& channel = burst.channel();
     const bool is_white = channel.noise.is_white();
@@ -48,16 +48,18 @@ void word_probe::prepare(const burst_view& burst, const word_train& words)
     d_left = {};
     d_taps = channel.response.size();
     d_size = d_taps + 2 * words.word.size();
-    d_bins = std::bit_ceil(d_size) * (is_white && words.shaping.empty() ? 1 : 2);
+    d_bins = is_cyclic() ? words.cyclic_shaping.size() : std::bit_ceil(d_size) * (is_white ? 1 : 2);
+    if (d_size > d_bins) {
+        return false;
+    }
     d_lead = (d_bins - d_size) / 2;
 
     const samples_out shaping = window(d_shaping);
     std::ranges::fill(shaping, 1 / static_cast<float>(d_bins));
-    for (std::size_t k = 0; !words.shaping.empty() && k < d_bins; ++k) {
-        shaping[k] *= words.shaping[k * words.shaping.size() / d_bins];
-    }
+    multiply(words.cyclic_shaping, shaping, shaping);
     if (!is_white) {
-        channel.noise.whitening(std::span(d_whitening).first(d_bins));
+        const std::span<float> gains = std::span(d_whitening).first(d_bins);
+        is_cyclic() ? channel.noise.whitening_with_leakage(gains) : channel.noise.whitening(gains);
         weigh(shaping, d_whitening, shaping);
     }
     std::ranges::fill(window(d_time), sample{});
@@ -70,6 +72,7 @@ void word_probe::prepare(const burst_view& burst, const word_train& words)
     d_transforms[d_bins].inverse(d_spectrum, d_time);
     volk_32fc_magnitude_squared_32f(d_profile.data(), d_time.data(), d_bins);
     widen({});
+    return true;
 }
 
 void word_probe::widen(std::span<const float> profile)
@@ -114,9 +117,13 @@ bool word_probe::observe(std::size_t index, samples_out samples)
 {
     const auto first = static_cast<std::int64_t>(2 * (d_words.first + index * d_words.stride));
     const samples_out time = window(d_time);
-    const float late = d_burst->peek(first - static_cast<std::int64_t>(d_lead), time);
+    // A cyclic block's window has the word at its end, and the word's echoes at its start.
+    const auto before = static_cast<std::int64_t>(
+        is_cyclic() ? d_bins - 2 * d_words.word.size() - d_words.window_start : d_lead);
+    const float late = d_burst->peek(first - before, time);
+    std::rotate(time.begin(), time.begin() + ((before - d_lead) & (d_bins - 1)), time.end());
     const bool is_white = d_burst->channel().noise.is_white();
-    for (std::size_t n = 0; !is_white && n < d_lead; ++n) {
+    for (std::size_t n = 0; !is_white && !is_cyclic() && n < d_lead; ++n) {
         const float taper = smooth_step(static_cast<float>(n) / static_cast<float>(d_lead));
         time[n] *= taper;
         time[d_bins - 1 - n] *= taper;
@@ -196,10 +203,18 @@ void word_probe::path_response(std::size_t path, samples_out response) const
 void word_probe::compare(std::size_t end)
 {
     const samples_out expected = samples_out(d_expected).first(d_size);
+    const samples_out slope = samples_out(d_slope).first(d_size);
     const samples_out left = samples_out(d_observed).first(d_size);
     const samples_out sum = samples_out(d_sum).first(d_size);
     if (d_left.words == 0) {
-        expect(d_burst->channel().response, expected);
+        const samples_in response = d_burst->channel().response;
+        expect(response, expected);
+        for (std::size_t n = 0; n < d_taps; ++n) {
+            d_scratch[n] = response[(n + 1) % d_taps] - response[(n - 1) % d_taps];
+        }
+        expect(samples_in(d_scratch).first(d_taps), slope);
+        add_scaled(expected, -correlate(slope, expected) / energy_of(expected), slope);
+        scale(slope, 1 / std::sqrt(energy_of(slope)), slope);
     }
     float count = 0;
     std::ranges::fill(sum, sample{});
@@ -209,6 +224,7 @@ void word_probe::compare(std::size_t end)
         }
         scale(left, std::polar(1.0F, -std::arg(correlate(left, expected))), left);
         add_scaled(expected, -1, left);
+        add_scaled(slope, -correlate(left, slope).real(), left);
         weigh(left, d_weights, left);
         d_left.products += correlate(left, sum).real();
         d_left.energy += energy_of(left);
@@ -222,6 +238,7 @@ void word_probe::compare(std::size_t end)
 /// not. So the error's power is the mean product of what is left of different words.
 bool word_probe::shows_motion() const
 {
+    // The front's estimate is itself off by about a tenth of the noise.
     const auto [products, pairs, energy, words] = d_left;
     // Weighed twice, a sample's noise has a variance of w², and an error of power e gives e w⁴ / 4.
     float squares = 0;
@@ -234,7 +251,7 @@ bool word_probe::shows_motion() const
     const float spread = std::max(energy / (words * squares), 1.0F);
     const float error = 4 * products / (pairs * fourths);
     const float deviation = 4 * spread * std::sqrt(0.8F / (pairs * fourths));
-    return pairs > 0 && (error > 0.15F * noise / (1 + noise) + 3 * deviation || spread > 3);
+    return pairs > 0 && (error > 0.25F * noise / (1 + noise) + 3 * deviation || spread > 3);
 }
 
 } // namespace gr::precoding::kernels

@@ -13,9 +13,12 @@ struct word_train {
     std::size_t count = 0;
     samples_in word;
 
-    /// The spectrum of a filter that the words passed through as well as the pulse, on any power of
-    /// two of bins. It is empty if there was none.
-    samples_in shaping;
+    /// Each word may end a block that was shaped as a whole and sent behind a cyclic prefix. Then
+    /// this is the spectrum that it was shaped with, over the pulse's, at two bins a symbol,
+    samples_in cyclic_shaping;
+
+    /// and the block's window opens at this sample of the response.
+    std::int64_t window_start = 0;
 };
 
 /// Looks at the channel through the unique words.
@@ -26,10 +29,11 @@ struct word_train {
 class word_probe
 {
 public:
-    static constexpr std::size_t most_samples = 4096;
+    static constexpr std::size_t most_samples = 2 * max_block;
 
-    /// Take up these words. `burst` must outlive their use.
-    void prepare(const burst_view& burst, const word_train& words);
+    /// Take up these words. `burst` must outlive their use. Return false if their blocks are cyclic
+    /// and too short to hold the response.
+    bool prepare(const burst_view& burst, const word_train& words);
 
     /// Allow for the data's echoes over this delay profile, where it is above the estimate's.
     void widen(std::span<const float> profile);
@@ -54,7 +58,8 @@ public:
     /// Write the response of one of those paths.
     void path_response(std::size_t path, samples_out response) const;
 
-    /// Compare the last few words before word `end` with the channel's estimate, phase aside.
+    /// Compare the last few words before word `end` with the channel's estimate, phase and timing
+    /// aside.
     void compare(std::size_t end);
 
     /// Whether those compared since prepare() differ from it by enough to be worth tracking.
@@ -63,6 +68,7 @@ public:
 private:
     void shape(samples_in response, samples_out spectrum);
     void prepare_paths();
+    bool is_cyclic() const { return !d_words.cyclic_shaping.empty(); }
     samples_out window(sample_buffer& buffer) const { return samples_out(buffer).first(d_bins); }
 
     const burst_view* d_burst = nullptr;
@@ -82,7 +88,7 @@ private:
     };
     differences d_left;
 
-    by_size<fft_pair> d_transforms{ 256, most_samples };
+    by_size<fft_pair> d_transforms{ 2 * min_block, most_samples };
     sample_buffer d_shaping = sample_buffer(most_samples);
     sample_buffer d_word = sample_buffer(most_samples);
     std::array<sample_buffer, 2> d_paths{ sample_buffer(most_samples),
@@ -91,6 +97,7 @@ private:
     sample_buffer d_spectrum = sample_buffer(most_samples);
     sample_buffer d_scratch = sample_buffer(most_samples);
     sample_buffer d_expected = sample_buffer(most_samples);
+    sample_buffer d_slope = sample_buffer(most_samples); // what a timing error adds to that
     sample_buffer d_observed = sample_buffer(most_samples);
     sample_buffer d_sum = sample_buffer(most_samples);
     volk::vector<float> d_whitening = volk::vector<float>(most_samples);

@@ -11,6 +11,10 @@ namespace {
 // An equaliser that notches an interferer looks this many samples past the last symbol.
 constexpr std::int64_t notch_reach = 512;
 
+// For a receiver with no equaliser a notch is distortion, so it pays only against an interferer
+// that has this share of the signal's power.
+constexpr float least_notched = 0.1F;
+
 /// The geometric mean of the blocks' SINRs, which is what their capacities go by.
 float mean_sinr(std::span<const float> variances)
 {
@@ -57,7 +61,9 @@ burst_decoder::decode(const recent_samples& stream, opened_burst& burst, float s
     received.cleaned.take(stream, burst.needed, burst.preamble, how);
     burst_view view(received, header.front().through_header());
     if (read_extension(header, view, result) && header.packets > 0) {
-        if (!received.channel.noise.is_white() && !d_waveforms.of_section(header).weighs_noise()) {
+        const float interference =
+            received.channel.noise_variance * (received.channel.noise.mean() - 1);
+        if (interference > least_notched && !d_waveforms.of_section(header).weighs_noise()) {
             how.excised = true;
             received.cleaned.take(stream, burst.needed, burst.preamble, how);
         }

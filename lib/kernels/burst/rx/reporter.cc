@@ -10,6 +10,9 @@ namespace {
 // A report leaves out the last taps if all that they add is this little.
 constexpr float slack_db = 0.02F;
 
+// Below this Doppler the tracker has many words to average, and needs no more of each.
+constexpr float fast_doppler = 1e-5F;
+
 float sinr_db(float error) { return 10 * std::log10(std::max(1 / error - 1, 1e-3F)); }
 
 /// The noise to design for when the channel will have changed by a share `staleness` of its energy.
@@ -60,7 +63,7 @@ wish(const burst_header& header, const channel_estimate& channel, channel_report
     const std::size_t needed =
         guard_for(channel, std::min(header.guard, front_layout::min_span), negligible);
     report.guard = needed;
-    if (channel.doppler > 0) {
+    if (channel.doppler > fast_doppler) {
         // The tracker sees best when most of the channel fits in half of the word.
         const std::size_t most = guard_for(channel, 16, 10 * negligible);
         report.guard =

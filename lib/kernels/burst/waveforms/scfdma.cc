@@ -335,7 +335,8 @@ private:
                  stride,
                  blocks,
                  unique_word(header),
-                 parts.shaping };
+                 parts.shaping,
+                 parts.equaliser.window_start() };
     }
 
     /// Equalise each block for the channel as it was then.
