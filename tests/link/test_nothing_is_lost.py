@@ -13,6 +13,7 @@ from burst.test_pauses_and_slow_readers import PAUSES, Valve, data_in
 from gnuradio import blocks, gr, precoding
 from gnuradio import pdu as pdus
 from link.pair import packets
+from link.test_frames import RELEASE_1_0
 from link.test_transceiver import PATIENCE, join
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -144,13 +145,20 @@ def test_without_arq_a_long_pdu_is_carried_in_pieces(graph):
     assert receiver.receive(PATIENCE) + receiver.receive(PATIENCE) == DATA[:10_000]
 
 
-def test_a_peer_of_a_later_link_version_is_named_once(graph, capfd):
-    samples = transmit([pdu(control=b"\x09\0\1\2 and more")] * 3)[0]
+@pytest.mark.parametrize(
+    ("control", "version", "words"),
+    [
+        (b"\x09\0\1\2 and more", 9, "uses link version 9"),
+        (bytes.fromhex(RELEASE_1_0[0]["frame"]), 1, "is release 1.0"),
+    ],
+)
+def test_a_peer_of_an_unusable_version_is_named_once(graph, capfd, control, version, words):
+    samples = transmit([pdu(control=control)] * 3, burst_version=1)[0]
     node = precoding.transceiver(2, 1)
     graph.connect(blocks.vector_source_c(samples), node, blocks.null_sink(gr.sizeof_gr_complex))
     graph.run()
-    assert node.status()["peer_version"] == 9
-    assert "".join(capfd.readouterr()).count("uses link version 9") == 1
+    assert node.status()["peer_version"] == version
+    assert "".join(capfd.readouterr()).count(words) == 1
 
 
 LINK = """

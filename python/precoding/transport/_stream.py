@@ -85,7 +85,8 @@ class StreamTransport(Transport):
             if self._closing.is_set():
                 return
             self._take(self.node.receive(POLL_SECONDS))
-            self.failure = self.failure or self._why_never_stored()
+            if not (self.sent_whole or self.failure) and self.node.status()["peer_restarts"]:
+                self.failure = "the other end restarted, so it lacks the start of the stream"
         if self.failure and not self._peer_failed:
             self._send(_FAILED + self.failure.encode(errors="replace"), _LINGER_SECONDS)
         self._send(_GOODBYE, _LINGER_SECONDS)
@@ -97,19 +98,6 @@ class StreamTransport(Transport):
         if not self._peer_has_left:
             self._take(self.node.receive(timeout))
         return self._peer_has_left
-
-    def _why_never_stored(self) -> str | None:
-        if self.sent_whole:
-            return None
-        status = self.node.status()
-        if status["peer_restarts"]:
-            return "the other end restarted, so it lacks the start of the stream"
-        if status["peer_version"] == 1 and self._digest_sent and self.received_whole:
-            return (
-                "the other end has the stream, but as release 1.0 it cannot confirm that it was"
-                " stored: check there, and install the same release at both ends"
-            )
-        return None
 
     def _take(self, packet: bytes | None) -> None:
         kind, body = (packet[:1], packet[1:]) if packet else (b"", b"")

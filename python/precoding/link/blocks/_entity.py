@@ -34,12 +34,13 @@ class LinkError(RuntimeError):
 
 def version_conflict(peer_version: int) -> str | None:
     """Return why there can be no link with a peer of this version, if there cannot."""
-    if peer_version <= VERSION:
+    if peer_version == 1:
+        cause = "is release 1.0, which cannot hear this release's bursts"
+    elif peer_version > VERSION:
+        cause = f"uses link version {peer_version}, and this end knows only up to {VERSION}"
+    else:
         return None
-    return (
-        f"the other end uses link version {peer_version}, and this end knows only up to"
-        f" {VERSION}: install the same release of gr-precoding at both ends"
-    )
+    return f"the other end {cause}: install the same release of gr-precoding at both ends"
 
 
 class MacEntity:
