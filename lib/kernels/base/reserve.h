@@ -1,33 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstdlib>
 #include <memory>
-#include <new>
 #include <span>
 
 namespace gr::precoding::kernels {
 
-/// Zeroed room for the largest burst. Unlike a vector's, its pages cost nothing until used.
+/// Gives back what zeroed_pages() gave.
+struct page_release {
+    std::size_t bytes;
+    void operator()(void* pages) const;
+};
+
+/// Zeroed memory whose pages cost nothing until they are used. Throws std::bad_alloc.
+std::unique_ptr<void, page_release> zeroed_pages(std::size_t bytes);
+
+/// Zeroed room for the largest burst. Unlike a vector's, it costs nothing until it is used.
 template <class T>
 class reserve
 {
 public:
-    explicit reserve(std::size_t count) : d_items(static_cast<T*>(std::calloc(count, sizeof(T))))
+    explicit reserve(std::size_t count) : d_items(zeroed_pages(count * sizeof(T))) {}
+
+    std::span<T> first(std::size_t count) const
     {
-        if (!d_items) {
-            throw std::bad_alloc();
-        }
+        return { static_cast<T*>(d_items.get()), count };
     }
 
-    std::span<T> first(std::size_t count) const { return { d_items.get(), count }; }
-
 private:
-    struct release {
-        void operator()(T* items) const { std::free(items); }
-    };
-
-    std::unique_ptr<T, release> d_items;
+    std::unique_ptr<void, page_release> d_items;
 };
 
 } // namespace gr::precoding::kernels

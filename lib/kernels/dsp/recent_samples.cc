@@ -44,21 +44,33 @@ samples_in recent_samples::at(std::int64_t position, std::size_t count) const
     return d_samples.first(d_count).subspan(position - d_begin, count);
 }
 
+std::span<sample> recent_samples::held_part(std::int64_t position, samples_out out) const
+{
+    const auto count = static_cast<std::int64_t>(out.size());
+    const std::int64_t from = std::clamp<std::int64_t>(d_begin - position, 0, count);
+    const std::int64_t to = std::clamp(end() - position, from, count);
+    std::fill(out.begin(), out.begin() + from, sample{});
+    std::fill(out.begin() + to, out.end(), sample{});
+    return out.subspan(from, to - from);
+}
+
+void recent_samples::copy(std::int64_t position, samples_out out) const
+{
+    if (const samples_out part = held_part(position, out); !part.empty()) {
+        std::ranges::copy(at(position + (part.data() - out.data()), part.size()), part.begin());
+    }
+}
+
 void recent_samples::read(std::int64_t position,
-                          std::int64_t limit,
                           sample offset,
                           sample gain,
                           double phase_increment,
                           samples_out out) const
 {
-    const auto count = static_cast<std::int64_t>(out.size());
-    const std::int64_t from = std::clamp<std::int64_t>(d_begin - position, 0, count);
-    const std::int64_t to = std::clamp(std::min(limit, end()) - position, from, count);
-    std::fill(out.begin(), out.begin() + from, sample{});
-    std::fill(out.begin() + to, out.end(), sample{});
-    if (from < to) {
-        gain *= sample(std::polar(1.0, phase_increment * static_cast<double>(from)));
-        mix(at(position + from, to - from), offset, gain, phase_increment, out.subspan(from));
+    if (const samples_out part = held_part(position, out); !part.empty()) {
+        const std::int64_t skipped = part.data() - out.data();
+        gain *= sample(std::polar(1.0, phase_increment * static_cast<double>(skipped)));
+        mix(at(position + skipped, part.size()), offset, gain, phase_increment, part);
     }
 }
 

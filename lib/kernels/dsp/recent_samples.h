@@ -27,15 +27,20 @@ public:
     /// The samples from `position`, which must all be held.
     samples_in at(std::int64_t position, std::size_t count) const;
 
-    /// As mix(), on the samples from `position`. Those not held, or from `limit` on, give zero.
+    /// Copy the samples from `position`. Those not held give zero.
+    void copy(std::int64_t position, samples_out out) const;
+
+    /// The same, through mix().
     void read(std::int64_t position,
-              std::int64_t limit,
               sample offset,
               sample gain,
               double phase_increment,
               samples_out out) const;
 
 private:
+    /// Zero the items of `out` whose samples are not held, and return the rest.
+    samples_out held_part(std::int64_t position, samples_out out) const;
+
     reserve<sample> d_samples;
     std::int64_t d_begin;
     std::size_t d_count;

@@ -50,7 +50,7 @@ bool burst_samples::take(const recent_samples& stream,
 
     const samples_out middle = d_held.subspan(hop, count - 2 * hop);
     const samples_out own = middle.first(wanted.size());
-    stream.read(wanted.begin, wanted.end, 0, 1, 0, own);
+    stream.copy(wanted.begin, own);
     if (how.inverted) {
         volk_32fc_conjugate_32fc(own.data(), own.data(), own.size());
     }

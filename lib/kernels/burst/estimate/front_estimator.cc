@@ -53,7 +53,7 @@ bool estimate_from_preamble(const sounding& heard, channel_estimate& channel)
 
 void front_estimator::refine(received_burst& burst, samples_in known)
 {
-    prepare(burst, known);
+    prepare(burst, known, 0);
     d_may_be_long = true;
     float noise = fit(burst);
 
@@ -66,6 +66,27 @@ void front_estimator::refine(received_burst& burst, samples_in known)
         noise = fit(burst);
     }
     finish(burst, noise);
+}
+
+bool front_estimator::retrain(received_burst& burst, samples_in known, std::size_t first)
+{
+    // The first samples hold the echoes of symbols from before, and are left out.
+    const std::size_t taps = burst.channel.response.size();
+    if (known.size() < 2 * taps || 2 * known.size() + longest > most_bins) {
+        return false;
+    }
+    synchronisation& sync = burst.sync;
+    const auto move_origin = [&](std::int64_t samples) {
+        sync.origin += samples;
+        const sample phasor(std::polar(1.0, sync.phase_increment * static_cast<double>(samples)));
+        scale(burst.channel.response, phasor, burst.channel.response);
+    };
+    move_origin(2 * static_cast<std::int64_t>(first));
+    prepare(burst, known, taps);
+    d_may_be_long = false;
+    finish(burst, fit(burst));
+    move_origin(-2 * static_cast<std::int64_t>(first));
+    return true;
 }
 
 /// Correct the estimates until they settle, and return the variance of a sample's noise.
@@ -94,7 +115,7 @@ float front_estimator::fit(received_burst& burst)
     return noise;
 }
 
-void front_estimator::prepare(const received_burst& burst, samples_in known)
+void front_estimator::prepare(const received_burst& burst, samples_in known, std::size_t skipped)
 {
     const channel_estimate& channel = burst.channel;
     d_near = channel.response.size();
@@ -104,19 +125,19 @@ void front_estimator::prepare(const received_burst& burst, samples_in known)
     std::ranges::fill(d_taps, sample{});
     std::ranges::copy(channel.response, d_taps.begin() + d_lead);
 
-    std::fill_n(d_time.begin(), d_bins, sample{});
-    for (std::size_t k = 0; k < known.size(); ++k) {
-        d_time[2 * k] = known[k] / static_cast<float>(d_bins);
-    }
-    d_transforms[d_bins].forward(d_time, d_known);
+    // At two samples a symbol, the symbols' spectrum comes twice.
+    scale(known, 1 / static_cast<float>(d_bins), d_time);
+    std::fill(d_time.begin() + known.size(), d_time.begin() + d_bins / 2, sample{});
+    d_transforms[d_bins / 2].forward(d_time, d_known);
+    std::copy_n(d_known.begin(), d_bins / 2, d_known.begin() + d_bins / 2);
 
     // The unknown symbols that follow arrive with the first path, so the known part ends there.
     std::size_t onset = 0;
     for (float before = 0; onset + 1 < d_near && before < 1e-3F; ++onset) {
         before += std::norm(channel.response[onset]);
     }
-    d_first = std::max(d_lead + onset, ramp / 2) - ramp / 2;
-    d_count = 2 * known.size() + ramp / 2;
+    d_first = std::max(d_lead + onset, ramp / 2) - ramp / 2 + skipped;
+    d_count = 2 * known.size() + ramp / 2 - skipped;
     const std::span<float> taper = std::span(d_taper).first(d_count);
     std::ranges::fill(taper, 1);
     for (std::size_t n = 0; n < ramp; ++n) {
@@ -251,30 +272,46 @@ front_estimator::findings front_estimator::correct(received_burst& burst, float 
     // The symbols are nearly white, so one step along the gradient is nearly least squares.
     std::ranges::copy(d_taps, d_direction.begin());
     add_scaled(d_gradient, 1 / d_symbols, d_direction);
-    delay_profile(d_direction, d_profile);
     const float tap_noise = noise * occupied_band / d_symbols;
-    float far = 0;
-    float far_change = 0;
-    for (std::size_t n = 0; n < longest; ++n) {
-        if (n - d_lead >= d_near) {
-            d_profile[n] = d_profile[n] > far_threshold * tap_noise ? d_profile[n] : 0;
-            far += d_profile[n];
-            far_change += d_profile[n] > 0 ? std::norm(d_gradient[n]) : 0;
-        }
-    }
-    found.has_echo = d_may_be_long && far_change / d_symbols > 0.1F * residual;
-    d_is_long = far > 0 && (d_is_long || found.has_echo);
+    found.has_echo = profile_far_taps(tap_noise) > 0.1F * residual;
+    d_is_long = d_is_long || found.has_echo;
     if (!d_is_long) {
-        std::fill_n(d_profile.begin(), d_lead, 0);
-        std::fill(d_profile.begin() + d_lead + d_near, d_profile.end(), 0);
+        std::ranges::fill(d_profile, 0);
+        delay_profile(samples_in(d_direction).subspan(d_lead, d_near),
+                      std::span(d_profile).subspan(d_lead));
     }
     if (d_is_white) {
-        std::ranges::copy(d_direction, d_taps.begin());
-        denoise(d_taps, d_profile, near_threshold * tap_noise);
+        const std::size_t first = d_is_long ? 0 : d_lead;
+        const samples_out taps = samples_out(d_taps).subspan(first, d_is_long ? longest : d_near);
+        std::copy_n(&d_direction[first], taps.size(), taps.begin());
+        denoise(taps, std::span(d_profile).subspan(first), near_threshold * tap_noise);
     } else {
         solve(noise);
     }
     return found;
+}
+
+/// Leave the profile of all the taps in d_profile, without the far ones that may be noise. Return
+/// the energy of the residual that a step explains by the others. If a quick look shows none,
+/// return zero and do nothing.
+float front_estimator::profile_far_taps(float tap_noise)
+{
+    constexpr std::size_t chunk = 16;
+    std::array<float, longest / chunk> energies{};
+    chunk_energies(d_direction, 0, energies);
+    std::fill_n(&energies[divide_up(d_lead, chunk)], d_near / chunk - 1, 0);
+    if (!d_is_long && !(d_may_be_long && std::ranges::max(energies) > 2.5F * chunk * tap_noise)) {
+        return 0;
+    }
+    delay_profile(d_direction, d_profile);
+    float explained = 0;
+    for (std::size_t n = 0; n < longest; ++n) {
+        if (n - d_lead >= d_near) {
+            d_profile[n] = d_profile[n] > far_threshold * tap_noise ? d_profile[n] : 0;
+            explained += d_profile[n] > 0 ? std::norm(d_gradient[n]) : 0;
+        }
+    }
+    return explained / d_symbols;
 }
 
 /// Fit what is left of the frequency offset, and the image, to the weighed residual.

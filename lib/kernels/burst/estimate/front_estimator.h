@@ -22,6 +22,10 @@ public:
     /// Improve all of `burst`, given its first symbols.
     void refine(received_burst& burst, samples_in known);
 
+    /// Estimate the channel afresh from `known` symbols that start at the burst's symbol `first`.
+    /// Return false if they are too few for its length, or too many.
+    bool retrain(received_burst& burst, samples_in known, std::size_t first);
+
 private:
     static constexpr std::size_t longest = channel_estimate::longest_response;
     static constexpr std::size_t most_bins = 16384;
@@ -33,7 +37,7 @@ private:
         float explained = 0; ///< the share of the residual that the round's corrections remove
     };
 
-    void prepare(const received_burst& burst, samples_in known);
+    void prepare(const received_burst& burst, samples_in known, std::size_t skipped);
     float fit(received_burst& burst);
     void predict(samples_in taps, samples_out samples);
     void take_residual(received_burst& burst);
@@ -41,6 +45,7 @@ private:
     float measure_noise(channel_estimate& channel);
     void correlate_back(samples_out tapered, samples_out taps);
     findings correct(received_burst& burst, float noise);
+    float profile_far_taps(float tap_noise);
     void correct_radio(received_burst& burst, float noise, findings& found);
     void solve(float noise);
     void finish(received_burst& burst, float noise);
@@ -59,7 +64,7 @@ private:
     float d_first_noise = 0;  // before any correction
     float d_noise_beside = 0; // the signal's band
 
-    by_size<fft_pair> d_transforms{ 2048, most_bins };
+    by_size<fft_pair> d_transforms{ 1024, most_bins };
     sample_buffer d_known = sample_buffer(most_bins); // a spectrum, over d_bins
     sample_buffer d_model = sample_buffer(most_bins);
     sample_buffer d_residual = sample_buffer(most_bins);

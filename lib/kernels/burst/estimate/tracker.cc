@@ -131,14 +131,21 @@ std::size_t channel_tracker::likeliest_path()
         add_power(row(d_products, group, 2 * d_taps), power);
     }
     const auto groups = static_cast<float>(d_groups);
-    float most = groups + 2.5F * std::sqrt(groups) + 3;
+    const float by_chance = 2.5F * std::sqrt(groups) + 3;
+    float most = groups + by_chance;
     std::size_t best = no_path;
     for (const std::size_t first : { std::size_t{ 0 }, d_taps }) {
         for (std::size_t tap = margin; tap + margin < d_taps; ++tap) {
             const std::size_t path = first + tap;
             const float energy = d_new_energy[path];
-            if (energy > least_new * d_energy[path] && power[path] * d_prior[tap] > most * energy) {
-                most = power[path] * d_prior[tap] / energy;
+            const float explained = power[path] * d_prior[tap];
+            if (!(energy > least_new * d_energy[path] && explained > most * energy)) {
+                continue;
+            }
+            // The less the words show of a path, the more harm it does if it is only noise.
+            const float harm = 4 / (energy * d_channel->noise_floor);
+            if (explained > energy * (groups + by_chance * (1 + std::log1p(harm) / 2))) {
+                most = explained / energy;
                 best = path;
             }
         }

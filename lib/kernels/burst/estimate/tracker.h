@@ -33,6 +33,9 @@ public:
             equalise(0, blocks);
             return true;
         }
+        if (burst.expects_motion()) {
+            return false;
+        }
         for (std::size_t first = 0; first < blocks && !d_probe.shows_motion(); first += part) {
             const std::size_t end = std::min(first + part, blocks);
             equalise(first, end);

@@ -129,7 +129,8 @@ bool word_probe::observe(std::size_t index, samples_out samples)
         time[d_bins - 1 - n] *= taper;
     }
     const samples_out own = time.subspan(d_lead, d_size);
-    if (!is_white || std::abs(late) > 2e-3F) {
+    // A small enough timing error is far below the noise.
+    if (!is_white || late * late > 0.02F * d_burst->channel().noise_floor) {
         const samples_out spectrum = window(d_spectrum);
         d_transforms[d_bins].forward(time, spectrum);
         advance_by(spectrum, late);
@@ -251,7 +252,7 @@ bool word_probe::shows_motion() const
     const float spread = std::max(energy / (words * squares), 1.0F);
     const float error = 4 * products / (pairs * fourths);
     const float deviation = 4 * spread * std::sqrt(0.8F / (pairs * fourths));
-    return pairs > 0 && (error > 0.25F * noise / (1 + noise) + 3 * deviation || spread > 3);
+    return pairs > 0 && (error > 0.25F * noise / (1 + noise) + 4 * deviation || spread > 3);
 }
 
 } // namespace gr::precoding::kernels

@@ -15,6 +15,9 @@ constexpr std::int64_t notch_reach = 512;
 // that has this share of the signal's power.
 constexpr float least_notched = 0.1F;
 
+// A moving channel's data is decoded at most this often.
+constexpr int most_tries = 4;
+
 /// The geometric mean of the blocks' SINRs, which is what their capacities go by.
 float mean_sinr(std::span<const float> variances)
 {
@@ -107,12 +110,40 @@ bool burst_decoder::read_extension(const burst_header& header,
 void burst_decoder::read_data(opened_burst& burst, burst_view& view, decoded_burst& result)
 {
     const burst_header& header = burst.header;
-    waveform& form = d_waveforms.of_section(header);
-
-    // Equalise.
+    channel_estimate& channel = burst.received.channel;
     equalised_symbols equalised{ d_symbols.first(header.data_symbols()),
                                  d_variances.first(max_blocks) };
     view.undo_gain(header.gain());
+    d_retrainer.reset();
+    channel_tracker* tracker = receive_section(header, view, equalised, result);
+    for (int tries = 1; tracker != nullptr && tries < most_tries; ++tries) {
+        const bool lacks_some =
+            std::ranges::any_of(result.packets, [](auto packet) { return packet.empty(); });
+        if (!lacks_some || !d_retrainer.retrain(header,
+                                                d_used_report,
+                                                d_waveforms.of_section(header),
+                                                d_message.first(header.message_bytes()),
+                                                equalised,
+                                                burst.received)) {
+            break;
+        }
+        view.expect_motion();
+        tracker = receive_section(header, view, equalised, result);
+    }
+    if (tracker != nullptr) {
+        tracker->describe_end(channel);
+    }
+}
+
+/// The stages after the estimate. Return the tracker that followed the channel, if one did.
+channel_tracker* burst_decoder::receive_section(const burst_header& header,
+                                                burst_view& view,
+                                                equalised_symbols& equalised,
+                                                decoded_burst& result)
+{
+    waveform& form = d_waveforms.of_section(header);
+
+    // Equalise.
     channel_tracker* tracker = form.demodulate(header, d_used_report, view, equalised);
     const std::size_t stride = form.periods(header) / equalised.variances.size();
     allow_for_blanks(view, header.section_start(), stride, equalised);
@@ -123,24 +154,26 @@ void burst_decoder::read_data(opened_burst& burst, burst_view& view, decoded_bur
     form.demap(header, equalised, llrs);
 
     // Decode.
-    const auto message = d_message.first(header.message_bytes());
+    const auto message = d_decoded.first(header.message_bytes());
     d_coder.decode(header.code, llrs, message);
     check_packets(header, message);
 
-    if (tracker != nullptr) {
-        tracker->describe_end(burst.received.channel);
-    }
     result.sinr = mean_sinr(equalised.variances);
     result.symbols = equalised.symbols;
     result.llrs = llrs.first(header.coded_bits());
+    return tracker;
 }
 
+/// Take from `message` each packet that no earlier try has given.
 void burst_decoder::check_packets(const burst_header& header, std::span<const std::uint8_t> message)
 {
-    for (std::size_t i = 0; i < header.packets; ++i) {
-        const auto packet = message.first(d_lengths[i] + crc_bytes);
-        d_packets[i] = packet.first(crc_matches(packet) ? d_lengths[i] : 0);
-        message = message.subspan(packet.size());
+    for (std::size_t i = 0, first = 0; i < header.packets; first += d_lengths[i++] + crc_bytes) {
+        const auto packet =
+            d_message.first(message.size()).subspan(first, d_lengths[i] + crc_bytes);
+        if (d_packets[i].empty()) {
+            std::copy_n(&message[first], packet.size(), packet.begin());
+            d_packets[i] = packet.first(crc_matches(packet) ? d_lengths[i] : 0);
+        }
     }
 }
 

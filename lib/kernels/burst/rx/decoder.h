@@ -3,6 +3,7 @@
 
 #include "kernels/burst/rx/acquirer.h"
 #include "kernels/burst/rx/reporter.h"
+#include "kernels/burst/rx/retrainer.h"
 #include "kernels/burst/waveforms/schemes.h"
 
 namespace gr::precoding::kernels {
@@ -32,18 +33,24 @@ public:
 private:
     bool read_extension(const burst_header& header, burst_view& view, decoded_burst& result);
     void read_data(opened_burst& burst, burst_view& view, decoded_burst& result);
+    channel_tracker* receive_section(const burst_header& header,
+                                     burst_view& view,
+                                     equalised_symbols& equalised,
+                                     decoded_burst& result);
     void check_packets(const burst_header& header, std::span<const std::uint8_t> message);
 
     burst_acquirer d_acquirer;
     front_reader d_front;
     waveform_set d_waveforms;
     message_coder d_coder{ max_message_bytes };
+    retrainer d_retrainer;
     reporter d_reporter;
     channel_report d_used_report;
     std::array<std::size_t, max_packets> d_lengths{};
     std::array<std::span<const std::uint8_t>, max_packets> d_packets{};
     reserve<std::uint8_t> d_extension{ max_extension_bytes };
     reserve<std::uint8_t> d_message{ max_message_bytes };
+    reserve<std::uint8_t> d_decoded{ max_message_bytes }; // by the latest try
     reserve<sample> d_symbols{ max_section };
     reserve<float> d_variances{ max_blocks };
     reserve<float> d_llrs{ max_coded_bits };

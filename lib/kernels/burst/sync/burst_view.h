@@ -49,6 +49,10 @@ public:
     /// What read() now multiplies the burst by at a sample, beyond what the preamble told.
     sample correction(double at) const;
 
+    /// Tell the equaliser that it need not try to treat the channel as still.
+    void expect_motion() { d_expects_motion = true; }
+    bool expects_motion() const { return d_expects_motion; }
+
     /// Undo a gain that the transmitter gave to what is read from now on.
     void undo_gain(float gain) { d_gain = gain; }
     float gain() const { return d_gain; }
@@ -63,6 +67,7 @@ private:
     drift_filter d_delay;
     drift_filter d_tone_phase;
     float d_gain = 1;
+    bool d_expects_motion = false;
 };
 
 } // namespace gr::precoding::kernels

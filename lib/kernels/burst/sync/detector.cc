@@ -2,6 +2,9 @@
 #include "kernels/burst/sync/detector.h"
 
 #include "kernels/base/vector_targets.h"
+#include "kernels/dsp/spectra.h"
+
+#include <volk/volk.h>
 
 #include <algorithm>
 #include <limits>
@@ -71,6 +74,29 @@ constexpr double significance = 6.25;
 // The search notches what stands this far above the band's level. A channel's own peaks seldom do.
 constexpr float notch_threshold = 7;
 
+// A spectrum that is less peaked than this has nothing to notch.
+constexpr float least_crowded = 1.3F;
+
+// The threshold never rises further than this, so that a clean preamble always passes,
+constexpr float most_peakedness = 6;
+
+// and this far behind a notch.
+constexpr float notched_peakedness = 2;
+
+/// The mean square of a power spectrum over its squared mean, which is 1 for white noise. A
+/// signal's chance correlations are this many times stronger than those of white noise.
+float peakedness(const excisor::spectrum& power)
+{
+    // Four periodograms of white noise give 1.25, give or take.
+    constexpr float by_chance = 1.35F;
+    excisor::spectrum shares;
+    const float sum = clipped_sum(power, INFINITY);
+    volk_32f_s32f_multiply_32f(shares.data(), power.data(), sum > 0 ? 1 / sum : 0, power.size());
+    float squares = 0;
+    volk_32f_x2_dot_prod_32f(&squares, shares.data(), shares.data(), shares.size());
+    return squares * excisor::frame / by_chance;
+}
+
 constexpr auto segment_length = std::int64_t{ detector::segment };
 
 } // namespace
@@ -102,12 +128,14 @@ void detector::take_segment(const recent_samples& stream)
     const samples_in around = stream.at(d_position - std::int64_t{ look_back }, 2 * segment);
     d_excisor.measure(around.last(segment),
                       d_spectra[d_position / segment_length % d_spectra.size()]);
-    excisor::spectrum power{};
+    excisor::spectrum power;
     for (std::size_t k = 0; k < power.size(); ++k) {
         power[k] = (d_spectra[0][k] + d_spectra[1][k]) + (d_spectra[2][k] + d_spectra[3][k]);
     }
     samples_in samples = around.subspan(look_back, segment);
-    if (d_excisor.notch_peaks(power, notch_threshold)) {
+    d_peakedness = peakedness(power);
+    if (d_peakedness > least_crowded && d_excisor.notch_peaks(power, notch_threshold)) {
+        d_peakedness = notched_peakedness;
         d_excisor.apply(around, d_excised);
         samples = d_excised;
         d_crowded_at = d_position;
@@ -130,7 +158,8 @@ void detector::score(front_layout layout)
 {
     const std::size_t half = 2 * layout.half() / chunk;
     const std::size_t lag = 2 * layout.period() / chunk;
-    const double threshold = significance * static_cast<double>(half - lag) / chunk;
+    const double threshold = significance * std::clamp(d_peakedness, 1.0F, most_peakedness) *
+                             static_cast<double>(half - lag) / chunk;
     const auto sum_to = [&](std::size_t end) {
         return d_sums[end % sums_kept][layout.index() % front_layout::spans];
     };

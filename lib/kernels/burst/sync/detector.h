@@ -74,6 +74,7 @@ private:
     planes d_scaled{};
     std::array<running_sums, sums_kept> d_sums{};
     std::array<peak, front_layout::count> d_peaks;
+    float d_peakedness = 1;
     std::int64_t d_position = 0;
     std::int64_t d_crowded_at = INT64_MIN;
 };

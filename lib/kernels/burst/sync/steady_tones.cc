@@ -12,13 +12,13 @@ sample steady_tones::read(const recent_samples& stream,
                           samples_out out) const
 {
     if (tone == sample{}) {
-        stream.read(position, INT64_MAX, dc, gain, increment, out);
+        stream.read(position, dc, gain, increment, out);
         return {};
     }
     // Tuned to the tone, it is one more DC offset.
     const sample phasor(
         std::polar(1.0, tone_increment * static_cast<double>(position - tone_origin)));
-    stream.read(position, INT64_MAX, dc, std::conj(phasor), -tone_increment, out);
+    stream.read(position, dc, std::conj(phasor), -tone_increment, out);
     const sample seen = sum_of(out) / static_cast<float>(out.size());
     mix(out, tone, gain * phasor, increment + tone_increment, out);
     return seen;
