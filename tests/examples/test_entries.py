@@ -92,7 +92,7 @@ def test_parameters_have_the_constructors_names(entry):
     # The one stands for modulation, and the other chooses wall_clock_rate.
     assert given - {"wall_clock_rate"} == set(parameters(entry)) - {"constellation", "wall_clock"}
     for key, used in re.findall(r"(\w+)='?\$\{\s*(\w+)", entry.templates["make"]):
-        assert key == used
+        assert key in (used, "wall_clock_rate")
     assert constructor_keywords(getattr(precoding, name)) <= set(parameters(entry))
 
 
