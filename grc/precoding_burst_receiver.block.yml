@@ -4,7 +4,7 @@ category: '[Precoding]/Burst Modem'
 flags: [python, cpp]
 
 parameters:
-- {id: guard, label: Guard Length, dtype: int, default: '32'}
+- {id: guard, label: Guard Length, dtype: int, default: '32', hide: part}
 - {id: staleness, label: Staleness, dtype: real, default: '0', hide: part}
 
 inputs:
@@ -50,7 +50,7 @@ documentation: |-
   bursts: all that is known of each burst.
   report: the channel report, for the transmitter.
 
-  Guard Length: the transmitter's, in symbols.
+  Guard Length: not needed, since each burst tells its own.
   Staleness: the share of the channel's energy that will have changed when a report is used. Reports are designed to withstand that.
 
 file_format: 1

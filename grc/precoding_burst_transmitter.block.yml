@@ -34,6 +34,7 @@ parameters:
 - {id: report_lifetime, label: Report Lifetime, dtype: int, default: '16', hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.4', hide: part}
 - {id: gap, label: Gap, dtype: int, default: '64', hide: part}
+- {id: burst_version, label: Burst Version, dtype: int, default: '2', hide: part}
 
 inputs:
 - {domain: message, id: packets, optional: true}
@@ -55,6 +56,7 @@ asserts:
 - ${ 0 <= report_lifetime <= 10**9 }
 - ${ 0.0001 <= amplitude <= 0.95 }
 - ${ 0 <= gap <= 10**8 }
+- ${ burst_version in (1, 2) }
 
 templates:
   imports: from gnuradio import precoding
@@ -62,7 +64,7 @@ templates:
     precoding.burst_transmitter(modulation=${modulation}, code=${code}, mode=${mode},
     scheme=${scheme}, settings=${settings}, block=${block}, guard=${guard},
     carry_taps=${carry_taps}, report_lifetime=${report_lifetime}, amplitude=${amplitude},
-    gap=${gap})
+    gap=${gap}, burst_version=${burst_version})
   callbacks:
   - set_modulation(${modulation})
   - set_code(${code})
@@ -85,7 +87,8 @@ cpp_templates:
         ${_cpp.argument(carry_taps)},
         ${_cpp.argument(report_lifetime)},
         ${_cpp.argument(amplitude)},
-        ${_cpp.argument(gap)});
+        ${_cpp.argument(gap)},
+        ${_cpp.argument(burst_version)});
   callbacks:
   - '<% from gnuradio.precoding import _cpp %>set_modulation(${_cpp.argument(modulation)})'
   - '<% from gnuradio.precoding import _cpp %>set_code(${_cpp.argument(code)})'
@@ -108,10 +111,11 @@ documentation: |-
   Scheme: which paper's precoder and receiver to use.
   Scheme Settings: a dictionary, such as {'taps': '16'}.
   Block Length: symbols in each block, which is the size of the equaliser's transform.
-  Guard Length: in symbols. It should cover the channel and a few symbols more, and must match the receiver's.
+  Guard Length: in symbols. It should cover the channel and a few symbols more.
   Carry Taps: send the report with each burst, so that a recording decodes by itself. Otherwise the burst only names it.
   Report Lifetime: the bursts after which a report is dropped, or 0 for never.
   Amplitude: the RMS of the samples. Peaks are clipped at 0.95 in I and Q.
   Gap: symbols of silence that end each burst.
+  Burst Version: 2, or 1 for a receiver of release 1.0.
 
 file_format: 1

@@ -318,7 +318,7 @@ cpp_templates:
             s.pulse_duty = ${_cpp.argument(pulse_duty)};
             s.pulse_db = ${_cpp.argument(pulse_db)};
             s.pulse_length = ${_cpp.argument(pulse_length)};
-            s.wall_clock_rate = ${_cpp.argument(wall_clock)} ? ${_cpp.argument(symbol_rate)} : 0;
+            s.wall_clock_rate = ${_cpp.argument(wall_clock_rate)};
             s.channel_index = ${_cpp.argument(channel_index)};
             s.bursts_per_channel = ${_cpp.argument(bursts_per_channel)};
             s.random_phase = ${_cpp.argument(random_phase)};
@@ -349,7 +349,7 @@ cpp_templates:
   - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.pulse_duty = ${_cpp.argument(pulse_duty)}; })'
   - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.pulse_db = ${_cpp.argument(pulse_db)}; })'
   - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.pulse_length = ${_cpp.argument(pulse_length)}; })'
-  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.wall_clock_rate = ${_cpp.argument(wall_clock)} ? ${_cpp.argument(symbol_rate)} : 0; })'
+  - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.wall_clock_rate = ${_cpp.argument(wall_clock_rate)}; })'
   - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.channel_index = ${_cpp.argument(channel_index)}; })'
   - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.bursts_per_channel = ${_cpp.argument(bursts_per_channel)}; })'
   - '<% from gnuradio.precoding import _cpp %>configure([&](auto& s) { s.random_phase = ${_cpp.argument(random_phase)}; })'

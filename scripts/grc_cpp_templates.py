@@ -23,7 +23,7 @@ def _declaration(name: str) -> tuple[str, list[str]] | None:
         )
         if found:
             listed = re.sub(r"<[^()=]*>", "", found[1]).split(",")
-            return header.name, [one.partition("=")[0].split()[-1] for one in listed]
+            return header.name, [one.partition("=")[0].split()[-1] for one in listed if one]
     return None
 
 

@@ -21,9 +21,9 @@ class ErrorCounter(gr.sync_block):
 
 
 class Window:
-    def __init__(self, example):
+    def __init__(self, example, **parameters):
         self.application = Qt.QApplication([])
-        self.graph = getattr(example, example.__name__)()
+        self.graph = getattr(example, example.__name__)(**parameters)
         example.snippets_main_after_init(self.graph)
 
     def pdus(self, block, port):

@@ -2,6 +2,8 @@
 // The kernels that work on samples: the channel, the rate converter and the whole modem.
 #include "trial.h"
 
+#include "kernels/burst/frame/frame_demodulator.h"
+#include "kernels/burst/frame/frame_modulator.h"
 #include "kernels/burst/rx/demodulator.h"
 #include "kernels/burst/tx/modulator.h"
 #include "kernels/channel/channel.h"
@@ -111,6 +113,22 @@ const test_case modem_case("burst modem", [](trial& t) {
     close_loop(t, "scfdma", "16qam", "none", 256);
     close_loop(t, "dp-qpsk", "qpsk", "conv-1/2", 256);
     close_loop(t, "thp", "16qam", "turbo-1/2", 256);
+});
+
+const test_case frames("frames", [](trial& t) {
+    const std::vector<sample> payload = t.noise(700);
+    std::vector<sample> symbols;
+    symbols.reserve(payload.size());
+    frame_modulator modulator(32);
+    frame_demodulator demodulator([&](const received_frame& frame) {
+        symbols.assign(frame.symbols.begin(), frame.symbols.end());
+    });
+    t.run([&] {
+        demodulator.push(modulator.modulate({ 0, payload.size(), {} }, payload, 0.1F));
+        demodulator.flush();
+    });
+    const auto is_close = [](sample a, sample b) { return std::abs(a - b) < 0.1F; };
+    t.expect(std::ranges::equal(symbols, payload, is_close), "a frame gives its symbols back");
 });
 
 } // namespace
