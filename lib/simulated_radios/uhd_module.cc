@@ -17,6 +17,10 @@
 #include <atomic>
 #include <cstdio>
 
+namespace uhd::rfnoc {
+struct action_info;
+} // namespace uhd::rfnoc
+
 namespace gr::precoding::simulated {
 namespace {
 
@@ -107,6 +111,13 @@ class receive_streamer final : public uhd::rx_streamer
 public:
     explicit receive_streamer(std::shared_ptr<hardware> radio) : d_radio(std::move(radio)) {}
 
+    /// Later releases of UHD require this and earlier ones lack it, so it is not marked override.
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                           std::size_t /*port*/)
+    {
+        throw uhd::not_implemented_error("a simulated USRP takes no RFNoC actions");
+    }
+
     std::size_t get_num_channels() const override { return 1; }
     std::size_t get_max_num_samps() const override { return packet_samples; }
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override { obey(*d_radio, command); }
@@ -140,6 +151,13 @@ class transmit_streamer final : public uhd::tx_streamer
 {
 public:
     explicit transmit_streamer(std::shared_ptr<hardware> radio) : d_radio(std::move(radio)) {}
+
+    /// Later releases of UHD require this and earlier ones lack it, so it is not marked override.
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                            std::size_t /*port*/)
+    {
+        throw uhd::not_implemented_error("a simulated USRP takes no RFNoC actions");
+    }
 
     std::size_t get_num_channels() const override { return 1; }
     std::size_t get_max_num_samps() const override { return packet_samples; }
