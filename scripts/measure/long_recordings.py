@@ -1,14 +1,17 @@
-"""The memory and the time of ``rx`` on ever longer recordings: ``long_recordings.py FOLDER``.
+"""The memory and the time of ``rx`` on ever longer WAV files: ``long_recordings.py FOLDER``.
 
-It needs 4.2 GB in the folder, and leaves nothing there.
+It needs 9 GB in the folder, and leaves nothing there.
 """
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from gnuradio.precoding.recording._wav import wav_header
 
 COMMAND = [sys.executable, "-m", "gnuradio.precoding"]
 PACKETS = 2000
@@ -25,17 +28,19 @@ def measured(*arguments: object) -> tuple[dict[str, int], float, float]:
 
 def main(folder: Path) -> None:
     """Print a row for each length."""
-    data, piece, recording = folder / "data", folder / "piece.cf32", folder / "long.cf32"
+    data, piece, recording = folder / "data", folder / "piece.ci16", folder / "long.wav"
     data.write_bytes(os.urandom(1000 * PACKETS))
     samples = measured("tx", piece, "--send", data)[0]["samples"]
     outputs = "--receive", folder / "copy", "--annotate", folder / "marked.sigmf-meta"
     print("     GB  packets  CPU s  ns a sample  peak MB")
     with recording.open("wb") as file:
-        for pieces in 2, 8, 32:
-            while file.tell() < 8 * samples * pieces:
+        file.write(wav_header(4e6, None, None))
+        pieces = 0
+        for gigabytes in 0.25, 1, 4.3:
+            while file.tell() < gigabytes * 1e9:
                 with piece.open("rb") as one:
-                    while chunk := one.read(1 << 20):
-                        file.write(chunk)
+                    shutil.copyfileobj(one, file)
+                pieces += 1
             file.flush()
             facts, seconds, peak = measured("rx", recording, *outputs)
             assert facts["packets_ok"] == pieces * PACKETS, facts

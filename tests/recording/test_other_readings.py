@@ -25,11 +25,17 @@ def test_swapped_parts_are_undone_and_named(rx):
     assert rx("a.sc16", "--swap-iq") == (DATA, "")
 
 
+def test_a_swap_that_moved_the_carrier_is_undone_too(rx):
+    Path("a.sc16").write_bytes(stored(swapped(resampled(4, 1 / 4))))
+    copy, notes = rx("a.sc16", "--sample-rate", "8M", "--lo-offset", "2M")
+    assert (copy, flags_in(notes)) == (DATA, ["--swap-iq"])
+
+
 @pytest.mark.parametrize(
     ("name", "dtype", "samples_per_symbol", "carrier", "guard", "flags"),
     [
         ("a.cf32", "<i2", 2, 0, 32, "--format ci16"),
-        ("a.ci16", "<f4", 2, 0, 128, "--format cf32 --guard 128"),
+        ("a.ci16", "<f4", 2, 0, 128, "--format cf32"),
         ("a.ci16", "u1", 5, 0, 32, "--format cu8 --sample-rate 10M"),
         ("a.ci8", "i1", 4, 1 / 4, 32, "--sample-rate 8M --lo-offset 2M"),
         ("a.cf32", "<f4", 30.72, -0.3125, 32, "--sample-rate 61.44M --lo-offset -19.2M"),
@@ -53,6 +59,7 @@ def test_a_stated_sample_rate_is_kept_and_the_rest_is_found(rx):
     copy, notes = rx("a.wav", "--annotate", "b.sigmf-meta")
     assert copy == DATA
     assert flags_in(notes)[:2] == ["--symbol-rate", "250k"]
+    assert "the spectrum is inverted" in notes
     assert rx("a.wav", *flags_in(notes))[0] == rx("b.sigmf-meta")[0] == DATA
 
 

@@ -21,8 +21,8 @@ from ..recording._open import open_recording
 from ..recording._rates import with_prefix
 from ..recording._recording import Recording
 from ..recording._stream import Reading
-from ..transport._listening import GUARDS, bursts_at, longest_guard
-from ..transport._playback import Playback
+from ..transport._listening import bursts_at
+from ..transport._playback import INVERTED, Playback
 from ._arguments import number, whole_number
 from ._radio import add_radio_arguments, radio_from
 
@@ -57,7 +57,7 @@ def add_listening_arguments(parser: argparse.ArgumentParser, bursts: int | None 
     add("input", nargs="?", metavar="IN", help="a recording, or - for standard input")
     add_format_argument(parser)
     add("--swap-iq", action="store_true", help="the recording has Q before I (default: found out)")
-    add("--guard", type=whole_number, help="the sender's (default: found out, or 32 on a radio)")
+    add("--guard", type=whole_number, help="not needed, since each burst tells its own")
     limit = f"stop after N bursts (default: {bursts or 'no limit'})"
     add("--bursts", type=whole_number, default=bursts, metavar="N", help=limit)
     add("--seconds", type=number, help="how long a radio listens (default: until Ctrl-C)")
@@ -72,6 +72,12 @@ class Listening:
     source: Radio | Playback
     #: What is known before the first burst.
     first_notes: tuple[str, ...] = ()
+    is_inverted: bool = False
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for burst in self.bursts:
+            self.is_inverted |= burst["inverted"]
+            yield burst
 
     @property
     def radio(self) -> Radio | None:
@@ -97,8 +103,10 @@ class Listening:
 
     @property
     def notes(self) -> list[str]:
-        """How a recording has been read, and what was amiss with it."""
-        return [*self.first_notes, *self.source.notes] if isinstance(self.source, Playback) else []
+        """How the samples have been read, and what was amiss with them."""
+        played = self.source.notes if isinstance(self.source, Playback) else []
+        inverted = [f"{INVERTED}: the receiver undid that"] if self.is_inverted else []
+        return [*self.first_notes, *played, *inverted]
 
     @property
     def is_live(self) -> bool:
@@ -114,13 +122,13 @@ class Listening:
         """Say what to check when no burst was found."""
         if not isinstance(self.source, Playback):
             return (
-                f"no burst was heard on {self.source.listened_on}: check that --frequency, "
-                "--symbol-rate and --guard are the sender's, and then --antenna and the gains"
+                f"no burst was heard on {self.source.listened_on}: check that --frequency and "
+                "--symbol-rate are the sender's, and then --antenna and the gains"
             )
         recording, rates = self.source.reading.recording, self.source.reading.rates
         return (
             f"no burst was found in {recording.datatype} samples at {2 * rates.ratio:.6g} a "
-            "symbol: check --format, --sample-rate, --symbol-rate, --lo-offset and --guard"
+            "symbol: check --format, --sample-rate, --symbol-rate and --lo-offset"
         )
 
 
@@ -130,6 +138,8 @@ def listening(args: argparse.Namespace, staleness: float = 0.0) -> Iterator[List
     if (args.input is None) == (args.radio is None):
         raise ValueError("name a recording or give --radio, and not both")
     most = None if args.bursts is None else in_range("bursts", args.bursts, 1, 1e15)
+    if args.guard is not None:
+        in_range("guard", args.guard, 4, 256)
     if args.radio is not None:
         if args.swap_iq:
             raise ValueError("--swap-iq is for a recording, not a radio")
@@ -138,7 +148,7 @@ def listening(args: argparse.Namespace, staleness: float = 0.0) -> Iterator[List
         port = Port(args.frequency, args.rx_gain, args.rx_antenna)
         with (
             _until_stopped(seconds) as goes_on,
-            closing(bursts_at(radio, port, args.guard, staleness, goes_on)) as bursts,
+            closing(bursts_at(radio, port, staleness, goes_on)) as bursts,
         ):
             yield Listening(islice(bursts, most), radio)
         return
@@ -193,9 +203,7 @@ def _reading_of(recording: Recording, args: argparse.Namespace) -> Reading:
                 f"{with_prefix(reach, 'Hz')} of the recording's tuning, {with_prefix(tuning, 'Hz')}"
             )
     rates = recording.rates(args.symbol_rate, args.sample_rate, lo_offset)
-    stated = int(recording.number("precoding:guard") or GUARDS[0])
-    guard = longest_guard(stated if args.guard is None else args.guard)
-    return Reading(recording, rates, guard, args.swap_iq)
+    return Reading(recording, rates, args.swap_iq)
 
 
 def _flags_given(args: argparse.Namespace) -> set[str]:
@@ -204,7 +212,6 @@ def _flags_given(args: argparse.Namespace) -> set[str]:
         "sample-rate": args.sample_rate,
         "symbol-rate": args.symbol_rate,
         "lo-offset": args.frequency if args.lo_offset is None else args.lo_offset,
-        "guard": args.guard,
         "swap-iq": args.swap_iq or None,
     }
     return {flag for flag, value in values.items() if value is not None}

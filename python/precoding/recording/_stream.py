@@ -24,7 +24,6 @@ class Reading:
 
     recording: Recording
     rates: Rates
-    guard: int
     swap_iq: bool = False
 
 
@@ -90,13 +89,10 @@ class _Feeder:
     Every segment is shifted to the tuning of the first, so that the carrier stays in one place.
     """
 
-    def __init__(
-        self, reading: Reading, file: Any, wait_for_room: Callable[[float], bool], most: float
-    ) -> None:
+    def __init__(self, reading: Reading, file: Any, wait_for_room: Callable[[float], bool]) -> None:
         self._recording, self._rates = reading.recording, reading.rates
         self._stored = _StoredSamples(reading.recording, file)
         self._wait_for_room = wait_for_room
-        self._most = most
         self._count = 0
         self._out_of_band = 0
         self._other_rate: tuple[int, float] | None = None
@@ -107,7 +103,7 @@ class _Feeder:
         if not self._wait_for_room(_PATIENCE_SECONDS):
             return 0, None
         try:
-            count = self._stored.read_into(buffer) if self._count < self._most else None
+            count = self._stored.read_into(buffer)
         except Exception as error:  # raised again on the caller's thread
             self.error, count = error.with_traceback(None), None
         if count is None:
@@ -147,19 +143,16 @@ class _Feeder:
 
 @contextmanager
 def sample_source(
-    reading: Reading,
-    wait_for_room: Callable[[float], bool],
-    notes: list[str],
-    most: float = math.inf,
+    reading: Reading, wait_for_room: Callable[[float], bool], notes: list[str]
 ) -> Iterator[Any]:
-    """Yield a block that gives about ``most`` samples, whenever ``wait_for_room(seconds)``.
+    """Yield a block that gives the samples, whenever ``wait_for_room(seconds)``.
 
     Its flowgraph must end within the context. Then any failure to read is raised, and whatever was
     amiss with the samples is added to ``notes``.
     """
     recording = reading.recording
     with recording.open() as file:
-        feeder = _Feeder(reading, file, wait_for_room, most)
+        feeder = _Feeder(reading, file, wait_for_room)
         yield _blocks._SampleReader(recording.datatype, reading.swap_iq, feeder.read_into)
         if feeder.error:
             raise feeder.error

@@ -1,4 +1,4 @@
-"""The bursts at a radio, one by one, and the guards that a listener must tell apart."""
+"""The bursts at a radio, one by one."""
 
 from __future__ import annotations
 
@@ -9,30 +9,17 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _blocks
-from .._checks import in_range
 from ..link.blocks._mailbox import Mailbox
 from ..radio._radio import Port, Radio
-
-#: The longest guard of each preamble.
-GUARDS = (32, 64, 128, 256)
 
 #: The metadata of the burst receiver's ``bursts`` port.
 Bursts = Generator[dict[str, Any], None, None]
 
 
-def longest_guard(guard: int) -> int:
-    """Return the longest guard that has the same preamble."""
-    in_range("guard", guard, 4, GUARDS[-1])
-    return next(longest for longest in GUARDS if guard <= longest)
-
-
-def bursts_at(
-    radio: Radio, port: Port, guard: int | None, staleness: float, goes_on: Callable[[], bool]
-) -> Bursts:
+def bursts_at(radio: Radio, port: Port, staleness: float, goes_on: Callable[[], bool]) -> Bursts:
     """Yield the bursts that a radio hears, for as long as ``goes_on()``."""
     graph = gr.top_block()
-    longest = GUARDS[0] if guard is None else longest_guard(guard)
-    receiver = _blocks.burst_receiver(longest, staleness)
+    receiver = _blocks.burst_receiver(staleness=staleness)
     radio.receive(graph, receiver, port)
     mailbox = Mailbox(graph, receiver, "bursts")
     try:

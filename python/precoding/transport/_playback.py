@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -16,10 +15,8 @@ from ..link.blocks._mailbox import Mailbox
 from ..recording._rates import Rates, with_prefix
 from ..recording._stream import Reading, sample_source
 from ..recording._survey import Excerpt, excerpts
-from ._listening import GUARDS, Bursts
+from ._listening import Bursts
 
-#: How many of the modem's samples are searched for each of the other preambles.
-_GUARD_TRIAL_SAMPLES = 1 << 23
 _TRIAL_BURSTS = 8
 #: How far an estimate may be rounded: a rate over itself, and a carrier over the symbol rate.
 _RATE_ERROR = 2e-4
@@ -52,7 +49,7 @@ class Playback:
             return
         if found:
             self._suggest_datatype()
-        elif self._adopt_guard() or self._adopt_other_reading():
+        elif self._adopt_other_reading():
             yield from _replay(self.reading, self._staleness, self.notes)
 
     def _suggest_datatype(self) -> None:
@@ -62,15 +59,6 @@ class Playback:
             better = next((other for other in others if any(map(_is_decoded, _trial(other)))), None)
             if better and (flags := _flags_between(self.reading, better)):
                 self.notes.append(f"no packet passed, but some do with {_spelled(flags)}")
-
-    def _adopt_guard(self) -> bool:
-        most = _GUARD_TRIAL_SAMPLES * self.reading.rates.ratio
-        for guard in () if "guard" in self._given else GUARDS:
-            other = replace(self.reading, guard=guard)
-            if guard != self.reading.guard and _trial(other, most):
-                self.reading, self.notes[:] = other, []
-                return True
-        return False
 
     def _adopt_other_reading(self) -> bool:
         other = self._best_other_reading()
@@ -100,15 +88,15 @@ class Playback:
         return excerpts(self.reading.recording)
 
     def _other_readings(self) -> Iterator[Reading]:
-        first = self.reading
-        guards = dict.fromkeys((first.guard, *GUARDS))
         for excerpt in self._excerpts():
             for rates, swapped in dict.fromkeys(self._likely_rates(excerpt)):
-                for guard in guards:
-                    yield Reading(excerpt.recording, rates, guard, swapped)
+                yield Reading(excerpt.recording, rates, swapped)
 
     def _likely_rates(self, excerpt: Excerpt) -> Iterator[tuple[Rates, bool]]:
-        """Yield rates, each with whether I and Q are swapped."""
+        """Yield rates, each with whether I and Q are swapped.
+
+        The receiver undoes a swap by itself, but a swap also moves the carrier to the other side.
+        """
         first = self.reading
         swaps = (first.swap_iq, not first.swap_iq)
         yield from ((first.rates, swapped) for swapped in swaps)
@@ -152,7 +140,6 @@ def _flags_of(reading: Reading) -> dict[str, str]:
         "sample-rate": with_prefix(reading.rates.sample_rate),
         "symbol-rate": with_prefix(reading.rates.symbol_rate),
         "lo-offset": with_prefix(reading.rates.lo_offset),
-        "guard": str(reading.guard),
         "swap-iq": str(reading.swap_iq),
     }
 
@@ -167,16 +154,16 @@ def _spelled(flags: dict[str, str]) -> str:
     return " ".join(switches.get(flag[1], "--{0} {1}").format(*flag) for flag in flags.items())
 
 
-def _trial(reading: Reading, most: float = math.inf) -> list[dict[str, Any]]:
-    with closing(_replay(reading, 0.0, [], most)) as bursts:
+def _trial(reading: Reading) -> list[dict[str, Any]]:
+    with closing(_replay(reading, 0.0, [])) as bursts:
         return list(islice(bursts, _TRIAL_BURSTS))
 
 
-def _replay(reading: Reading, staleness: float, notes: list[str], most: float = math.inf) -> Bursts:
+def _replay(reading: Reading, staleness: float, notes: list[str]) -> Bursts:
     graph = gr.top_block()
-    receiver = _blocks.burst_receiver(reading.guard, staleness)
+    receiver = _blocks.burst_receiver(staleness=staleness)
     mailbox = Mailbox(graph, receiver, "bursts", batched=not reading.recording.is_pipe)
-    with sample_source(reading, mailbox.wait_for_room, notes, most) as source:
+    with sample_source(reading, mailbox.wait_for_room, notes) as source:
         chain = [source, *reading.rates.downconverters(), receiver]
         graph.connect(*chain)
         with mailbox.running() as messages:

@@ -103,7 +103,7 @@ def _receive(args: argparse.Namespace, heard: Listening) -> _Tally:
     tally, is_live = _Tally(), heard.is_live
     with ExitStack() as stack:
         payloads, annotate = _payloads(args, heard, stack), _annotations(args, heard, stack)
-        for burst in heard.bursts:
+        for burst in heard:
             passed = [packet for packet in burst["packets"] if packet is not None]
             tally.add(burst, passed)
             annotate(burst)

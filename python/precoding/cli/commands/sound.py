@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> Outcome:
         check_distinct(args.out, args.plot)
         heard.check_output(args.out)
         heard.check_output(args.plot)
-        soundings = [(burst["channel"], burst["snr_db"]) for burst in heard.bursts]
+        soundings = [(burst["channel"], burst["snr_db"]) for burst in heard]
     counts, trouble = trouble_at(heard.radio)
     notes = heard.notes + trouble
     if not soundings:

@@ -26,7 +26,6 @@ from ...recording._rates import DEFAULT_SYMBOL_RATE, Rates
 from ...recording._recorder import recorder
 from ...schemes._table import waveform_name
 from ...transport._broadcast import Burst, Sent, broadcast, bursts_of, check_sizes
-from ...transport._listening import longest_guard
 from .._arguments import number, setting, whole_number
 from .._listening import add_format_argument
 from .._outcome import Outcome
@@ -61,9 +60,8 @@ def _guard_and_block(args: argparse.Namespace, report: Report | None) -> tuple[i
     # A receiver of version 1 is set to one guard, and cannot follow a change.
     if args.guard is None and report is not None and report.guard and args.burst_version > 1:
         return (min(report.guard, block // 2), block) if block else (report.guard, report.block)
-    guard = 32 if args.guard is None else args.guard
-    span = longest_guard(guard)
-    return guard, block or 8 * span
+    guard = 32 if args.guard is None else in_range("guard", args.guard, 4, 256)
+    return guard, block or 8 * next(span for span in (32, 64, 128, 256) if guard <= span)
 
 
 def _transmitter(args: argparse.Namespace) -> Any:
