@@ -39,13 +39,13 @@ def transmit(pdus, chunk=100_000, **options):
     return np.array(sink.data(), np.complex64), sink.tags(), bits
 
 
-def receive(samples, chunk=100_000, tags=(), **options):
-    """Return each burst's metadata, with its hard decisions under "bits"."""
+def receive(samples, chunk=100_000, tags=(), port="bursts", **options):
+    """Return each burst's metadata, with the port's data, such as hard decisions, under "bits"."""
     graph = gr.top_block()
     source = blocks.vector_source_c(np.asarray(samples, np.complex64), tags=tags)
     receiver, found = precoding.burst_receiver(**options), blocks.message_debug()
     graph.connect(source, receiver)
-    graph.msg_connect(receiver, "bursts", found, "store")
+    graph.msg_connect(receiver, port, found, "store")
     graph.run(chunk)
     bursts = []
     for message in stored(found):

@@ -11,6 +11,14 @@ public:
     /// The value and its rate start at zero at `time`, known to within these variances.
     void reset(double time, double variance, double rate_variance);
 
+    /// Make the value zero at `time`, and give it this rate.
+    void set_line(double time, double rate)
+    {
+        d_time = time;
+        d_value = 0;
+        d_rate = rate;
+    }
+
     double at(double time) const { return d_value + d_rate * (time - d_time); }
     double rate() const { return d_rate; }
 

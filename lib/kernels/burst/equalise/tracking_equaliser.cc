@@ -82,7 +82,6 @@ void tracking_equaliser::as_moving(burst_view& burst,
                                    samples_in feedback,
                                    equalised_symbols& out)
 {
-    burst.rewind();
     d_tracker.track(burst, words_of(format, first, out.symbols.size()));
     word_equaliser& equaliser = d_equalisers[format.block];
     const std::int64_t start = d_tracker.guard_start(format.word);

@@ -23,6 +23,9 @@ constexpr float far_threshold = 4.5F;
 // interferer over the whole band.
 constexpr std::size_t ramp = 96;
 
+// A residual is only noise if it is at most this much stronger in the band than beside it.
+constexpr float clean = 1.4F;
+
 constexpr int most_rounds = 6;
 constexpr int solver_steps = 8;
 
@@ -53,16 +56,25 @@ bool estimate_from_preamble(const sounding& heard, channel_estimate& channel)
 
 void front_estimator::refine(received_burst& burst, samples_in known)
 {
-    prepare(burst, known, 0);
+    prepare(burst, known);
+    place_window(burst, known.size(), 0);
     d_may_be_long = true;
     float noise = fit(burst);
+    const float at_first = d_first_noise;
+
+    // A long echo of the burst before may lie over the start of this one.
+    if (d_is_long && noise > clean * d_noise_beside) {
+        place_window(burst, known.size(), overhang());
+        noise = fit(burst);
+    }
 
     // A change within the front is partly explained by echoes that are not there. Real ones leave
     // nothing but noise, which is then as strong in the band as beside it.
-    if (d_is_long && noise > 0.3F * d_first_noise && noise > 1.6F * d_noise_beside) {
+    if (d_is_long && noise > 0.3F * at_first && noise > clean * d_noise_beside) {
         d_may_be_long = d_is_long = false;
         std::fill_n(d_taps.begin(), d_lead, sample{});
         std::fill(d_taps.begin() + d_lead + d_near, d_taps.end(), sample{});
+        place_window(burst, known.size(), 0);
         noise = fit(burst);
     }
     finish(burst, noise);
@@ -82,7 +94,8 @@ bool front_estimator::retrain(received_burst& burst, samples_in known, std::size
         scale(burst.channel.response, phasor, burst.channel.response);
     };
     move_origin(2 * static_cast<std::int64_t>(first));
-    prepare(burst, known, taps);
+    prepare(burst, known);
+    place_window(burst, known.size(), taps);
     d_may_be_long = false;
     finish(burst, fit(burst));
     move_origin(-2 * static_cast<std::int64_t>(first));
@@ -96,8 +109,9 @@ float front_estimator::fit(received_burst& burst)
     for (int round = 1; round <= most_rounds; ++round) {
         take_residual(burst);
         noise = measure_noise(burst.channel);
-        if (!d_is_white && std::exchange(burst.sync.steady.tone, 0) != sample{}) {
-            // It was no steady carrier, or not the only interferer. The notch will take it.
+        const bool is_faint = std::norm(burst.sync.steady.tone / burst.channel.level) < noise;
+        if ((!d_is_white || is_faint) && std::exchange(burst.sync.steady.tone, 0) != sample{}) {
+            // It was no steady carrier, or not the only interferer. If need be, a notch takes it.
             take_residual(burst);
             noise = measure_noise(burst.channel);
         }
@@ -115,7 +129,7 @@ float front_estimator::fit(received_burst& burst)
     return noise;
 }
 
-void front_estimator::prepare(const received_burst& burst, samples_in known, std::size_t skipped)
+void front_estimator::prepare(const received_burst& burst, samples_in known)
 {
     const channel_estimate& channel = burst.channel;
     d_near = channel.response.size();
@@ -130,14 +144,32 @@ void front_estimator::prepare(const received_burst& burst, samples_in known, std
     std::fill(d_time.begin() + known.size(), d_time.begin() + d_bins / 2, sample{});
     d_transforms[d_bins / 2].forward(d_time, d_known);
     std::copy_n(d_known.begin(), d_bins / 2, d_known.begin() + d_bins / 2);
+}
 
+/// The samples by which the last strong echo outlasts the shortest silence between two bursts.
+std::size_t front_estimator::overhang() const
+{
+    constexpr std::size_t silence = 128;
+    constexpr std::size_t most = 2 * max_feedback_taps - silence + ramp / 2;
+    std::size_t end = longest;
+    for (float after = 0; end > 0 && after < 0.002F; --end) {
+        after += std::norm(d_taps[end - 1]);
+    }
+    return std::clamp(end, d_first + silence, d_first + silence + most) - d_first - silence;
+}
+
+/// Use the samples of `symbols` known symbols, without the first `skipped`.
+void front_estimator::place_window(const received_burst& burst,
+                                   std::size_t symbols,
+                                   std::size_t skipped)
+{
     // The unknown symbols that follow arrive with the first path, so the known part ends there.
     std::size_t onset = 0;
     for (float before = 0; onset + 1 < d_near && before < 1e-3F; ++onset) {
-        before += std::norm(channel.response[onset]);
+        before += std::norm(burst.channel.response[onset]);
     }
     d_first = std::max(d_lead + onset, ramp / 2) - ramp / 2 + skipped;
-    d_count = 2 * known.size() + ramp / 2 - skipped;
+    d_count = 2 * symbols + ramp / 2 - skipped;
     const std::span<float> taper = std::span(d_taper).first(d_count);
     std::ranges::fill(taper, 1);
     for (std::size_t n = 0; n < ramp; ++n) {

@@ -37,7 +37,9 @@ private:
         float explained = 0; ///< the share of the residual that the round's corrections remove
     };
 
-    void prepare(const received_burst& burst, samples_in known, std::size_t skipped);
+    void prepare(const received_burst& burst, samples_in known);
+    void place_window(const received_burst& burst, std::size_t symbols, std::size_t skipped);
+    std::size_t overhang() const;
     float fit(received_burst& burst);
     void predict(samples_in taps, samples_out samples);
     void take_residual(received_burst& burst);

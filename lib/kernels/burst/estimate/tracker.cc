@@ -31,8 +31,9 @@ constexpr std::size_t no_path = SIZE_MAX;
 
 } // namespace
 
-void channel_tracker::track(const burst_view& burst, const word_train& words)
+void channel_tracker::track(burst_view& burst, const word_train& words)
 {
+    burst.rewind();
     d_channel = &burst.channel();
     d_words = words.count;
     d_stride = words.stride;
@@ -47,7 +48,14 @@ void channel_tracker::track(const burst_view& burst, const word_train& words)
     d_probe.widen(std::span(d_power).first(d_taps));
     find_components(most_components);
     measure_profile();
-    follow_gains();
+    measure_gains();
+
+    // On a fading channel, the preamble takes the phase's passing trend for a frequency offset.
+    const auto middle =
+        static_cast<std::int64_t>(2 * words.first + words.word.size()) + guard_start(0);
+    burst.retune(static_cast<double>(middle),
+                 remove_rotation() / static_cast<double>(2 * d_stride));
+    smooth_gains();
 }
 
 void channel_tracker::gather_groups()
@@ -172,7 +180,7 @@ void channel_tracker::measure_profile()
         power, d_amplitudes.begin(), [](float value) { return std::sqrt(value); });
 }
 
-void channel_tracker::follow_gains()
+void channel_tracker::measure_gains()
 {
     const std::size_t size = d_probe.size();
     const samples_out word = samples_out(d_scratch).first(size);
@@ -183,6 +191,26 @@ void channel_tracker::follow_gains()
             row(d_gains, k, d_words)[index] = correlate(word, row(d_bases, k, size));
         }
     }
+}
+
+/// Take from the gains the phase that they all gain from one word to the next, and return it.
+double channel_tracker::remove_rotation()
+{
+    sample product;
+    for (std::size_t k = 0; k < d_components; ++k) {
+        const samples_in gains = row(d_gains, k, d_words);
+        product += correlate(gains.subspan(1), gains);
+    }
+    const double phase = std::arg(product);
+    for (std::size_t k = 0; k < d_components; ++k) {
+        mix(row(d_gains, k, d_words), 0, 1, -phase, row(d_gains, k, d_words));
+    }
+    return phase;
+}
+
+void channel_tracker::smooth_gains()
+{
+    const std::span<const float> weights = d_word_weights.first(d_words);
     d_noise = d_channel->noise_floor;
     d_smoother.reset();
     for (std::size_t k = 0; k < d_components; ++k) {

@@ -26,9 +26,7 @@ public:
                      std::size_t blocks,
                      Equalise equalise)
     {
-        constexpr std::size_t parts = 4;
-        constexpr std::size_t fewest = 16; // the most that an equaliser takes at once
-        const std::size_t part = divide_up(blocks, parts * fewest) * fewest;
+        constexpr std::size_t part = 16; // the most blocks that an equaliser takes at once
         if (!d_probe.prepare(burst, words)) {
             equalise(0, blocks);
             return true;
@@ -39,13 +37,14 @@ public:
         for (std::size_t first = 0; first < blocks && !d_probe.shows_motion(); first += part) {
             const std::size_t end = std::min(first + part, blocks);
             equalise(first, end);
-            d_probe.compare(end + words.count - blocks);
+            d_probe.compare(first, end + words.count - blocks);
         }
         return !d_probe.shows_motion();
     }
 
-    /// Learn the channel. The methods below describe it until this is called again.
-    void track(const burst_view& burst, const word_train& words);
+    /// Learn the channel, as `burst` reads it from now on. The methods below describe it until this
+    /// is called again.
+    void track(burst_view& burst, const word_train& words);
 
     /// Where a guard of this many symbols should start in the response.
     std::int64_t guard_start(std::size_t guard) const;
@@ -74,7 +73,9 @@ private:
     void add_component(samples_in response);
     std::size_t likeliest_path();
     void measure_profile();
-    void follow_gains();
+    void measure_gains();
+    double remove_rotation();
+    void smooth_gains();
     samples_in response_at(float word, samples_out response) const;
     float doppler();
 

@@ -33,7 +33,7 @@ const pulse_pair pulses = sampled_pulses();
 // The data's echoes fill only the signal's band, so they count for more than white noise.
 constexpr float leakage_weight = 2;
 
-// The words that are compared at a time.
+// About this many words are compared at a time.
 constexpr std::size_t run_length = 8;
 
 } // namespace
@@ -201,7 +201,7 @@ void word_probe::path_response(std::size_t path, samples_out response) const
     }
 }
 
-void word_probe::compare(std::size_t end)
+void word_probe::compare(std::size_t first, std::size_t end)
 {
     const samples_out expected = samples_out(d_expected).first(d_size);
     const samples_out slope = samples_out(d_slope).first(d_size);
@@ -219,7 +219,8 @@ void word_probe::compare(std::size_t end)
     }
     float count = 0;
     std::ranges::fill(sum, sample{});
-    for (std::size_t index = std::max(end, run_length) - run_length; index < end; ++index) {
+    const std::size_t stride = std::max<std::size_t>((end - first) / run_length, 1);
+    for (std::size_t index = first + (end - first - 1) % stride; index < end; index += stride) {
         if (!observe(index, left)) {
             continue;
         }

@@ -58,9 +58,9 @@ public:
     /// Write the response of one of those paths.
     void path_response(std::size_t path, samples_out response) const;
 
-    /// Compare the last few words before word `end` with the channel's estimate, phase and timing
+    /// Compare some words, from `first` up to `end`, with the channel's estimate, phase and timing
     /// aside.
-    void compare(std::size_t end);
+    void compare(std::size_t first, std::size_t end);
 
     /// Whether those compared since prepare() differ from it by enough to be worth tracking.
     bool shows_motion() const;

@@ -72,7 +72,11 @@ wish(const burst_header& header, const channel_estimate& channel, channel_report
     report.block = block_for(channel, report.guard);
     report.doppler = channel.doppler;
     report.interference_db = 10 * std::log10(channel.noise.mean());
-    return needed > header.guard ? needed : std::min(header.guard, report.guard);
+
+    // A transmitter that keeps its guard cuts the filter short, which spoils it. So the filter is
+    // longer than this burst's guard only if that guard is of little use anyway.
+    const bool is_hopeless = channel.beyond_guard(header.guard + 4) > 0.02F;
+    return is_hopeless ? std::max(needed, header.guard) : std::min(header.guard, report.guard);
 }
 
 } // namespace

@@ -29,6 +29,10 @@ public:
     /// Forget what the pilots have shown.
     void rewind();
 
+    /// After rewind(), undo this much more frequency offset, in radians a sample. The phase at
+    /// sample `at` stays as it was.
+    void retune(double at, double phase_increment) { d_phase.set_line(at, phase_increment); }
+
     /// Write the burst's samples from `first` on. Clock drift is undone in whole samples only:
     /// return the fraction of a sample by which the signal still comes late.
     float read(std::int64_t first, samples_out out);

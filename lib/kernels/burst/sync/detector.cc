@@ -67,9 +67,10 @@ HWY_AFTER_NAMESPACE();
 namespace gr::precoding::kernels {
 namespace {
 
-// Each half's correlation must be this many times what white noise gives, in power. Noise alone
-// passes about once in a million chunks.
-constexpr double significance = 6.25;
+/// Each half's correlation must be this many times what white noise gives, in power. Noise alone
+/// passes a few times in a million tries at the higher value. The longest preambles are for the
+/// lowest SNRs, and are tried least often.
+constexpr double significance(front_layout layout) { return layout.span() < 128 ? 6.25 : 4.2; }
 
 // The search notches what stands this far above the band's level. A channel's own peaks seldom do.
 constexpr float notch_threshold = 7;
@@ -158,7 +159,8 @@ void detector::score(front_layout layout)
 {
     const std::size_t half = 2 * layout.half() / chunk;
     const std::size_t lag = 2 * layout.period() / chunk;
-    const double threshold = significance * std::clamp(d_peakedness, 1.0F, most_peakedness) *
+    const double threshold = significance(layout) *
+                             std::clamp(d_peakedness, 1.0F, most_peakedness) *
                              static_cast<double>(half - lag) / chunk;
     const auto sum_to = [&](std::size_t end) {
         return d_sums[end % sums_kept][layout.index() % front_layout::spans];

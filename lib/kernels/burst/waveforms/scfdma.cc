@@ -344,7 +344,6 @@ private:
     {
         sized_parts& parts = d_sizes[header.block];
         const std::size_t stride = header.guard + header.block;
-        burst.rewind();
         d_tracker.track(burst, words_of(header, out.variances.size()));
         parts.equaliser.prepare({ header.version, header.block, word_of(header) },
                                 burst.channel().noise,
