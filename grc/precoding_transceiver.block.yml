@@ -38,12 +38,13 @@ parameters:
   hide: part
 - {id: settings, label: Scheme Settings, dtype: raw, default: '{}', hide: part}
 - {id: block, label: Block Length, dtype: int, default: '0', hide: part}
-- {id: guard, label: Guard Length, dtype: int, default: '32', hide: part}
+- {id: guard, label: Guard Length, dtype: int, default: '0', hide: part}
 - {id: arq, label: ARQ, dtype: bool, default: 'True', hide: part}
 - {id: amplitude, label: Amplitude, dtype: real, default: '0.4', hide: part}
 - {id: gap, label: Gap, dtype: int, default: '64', hide: part}
 - {id: packet_bytes, label: Packet Bytes, dtype: int, default: '0', hide: part}
 - {id: byte_output, label: Byte Output, dtype: bool, default: 'False', hide: part}
+- {id: burst_version, label: Burst Version, dtype: int, default: '2', hide: part}
 
 inputs:
 - {domain: stream, label: rx, dtype: complex}
@@ -68,9 +69,10 @@ asserts:
 - ${ scheme in ('thp-fde', 'thp-fde-uw', 'thp-pre-fde', 'scfdma', 'dp-qpsk', 'thp') }
 - ${ isinstance(settings, dict) and (not scheme.startswith('thp-fde') or set(settings) <= {'arrangement'}) }
 - ${ block in (0, 64, 128, 256, 512, 1024, 2048, 4096) }
-- ${ 4 <= guard <= min(256, (block or 512) // 2) }
+- ${ guard == 0 or 4 <= guard <= min(256, (block or 512) // 2) }
 - ${ 0.0001 <= amplitude <= 0.95 }
 - ${ 0 <= gap <= 1e8 }
+- ${ burst_version in (1, 2) }
 - ${ 0 <= packet_bytes <= (65535 if arq else 8192) }
 
 templates:
@@ -80,7 +82,7 @@ templates:
     symbol_rate=${symbol_rate}, mode=${mode}, modulation=${modulation}, code=${code},
     scheme=${scheme}, settings=${settings}, block=${block}, guard=${guard}, arq=${arq},
     amplitude=${amplitude}, gap=${gap}, packet_bytes=${packet_bytes},
-    byte_output=${byte_output})
+    byte_output=${byte_output}, burst_version=${burst_version})
   callbacks:
   - set_mode(${mode})
   - set_modulation(${modulation})
@@ -97,7 +99,7 @@ documentation: |-
   PDUs that reach packets come out of the peer's packets port, in order. When the queue is full they are dropped and counted.
   status gives a dictionary four times a second: snr_db, mode, modulation, code, goodput, bit_rate, repeats and more.
 
-  Mode, Modulation and Code adapt while they are Auto, and Block while it is 0. Guard is in symbols, should cover the channel, and must be the same at both ends.
+  Mode, Modulation and Code adapt while they are Auto, and Block and Guard while they are 0.
 
   The link has no encryption and no authentication.
 
@@ -111,11 +113,12 @@ documentation: |-
   Scheme: which paper's precoder and receiver to use.
   Scheme Settings: a dictionary, such as {'taps': '16'}.
   Block Length: in symbols, or 0 to adapt.
-  Guard Length: symbols in each guard. It must cover the channel's echoes.
+  Guard Length: in symbols, to cover the channel's echoes, or 0 to adapt.
   ARQ: repeat what is lost. Without it a packet is sent once.
   Amplitude: the RMS of the samples. Peaks are clipped at 0.95 in I and Q.
   Gap: symbols of silence that end each burst.
   Packet Bytes: if not 0, a second input takes a stream of bytes, with back-pressure, and sends it in packets of this size.
   Byte Output: a second output gives the bytes of the peer's packets, and ends when the peer's byte input has. A slow reader of it, or of packets, holds the peer back and loses nothing.
+  Burst Version: 1 for a peer of release 1.0, which also needs the same Guard Length.
 
 file_format: 1

@@ -1,66 +1,40 @@
-"""Print the table in link/_thresholds.py: the reported SINR at which half of the packets pass.
+"""Print the table in link/adaptation/_thresholds.py: the information that the turbo code needs.
+
+For each modulation and rate it is the mutual information in a coded bit, over the rate, at the SINR
+where half of the longest code blocks pass in white noise.
 
 Run with: scripts/exec python scripts/measure/thresholds.py
 """
 
-import random
-import statistics
+import numpy as np
+from gnuradio.precoding import _kernels, arrays
 
-from gnuradio import gr
-from gnuradio.precoding import channels
-from gnuradio.precoding.link._messages import Burst
-from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
-from gnuradio.precoding.link.adaptation._thresholds import REFERENCE_BITS
-from gnuradio.precoding.sim._air import OneWayPath, running
-from gnuradio.precoding.sim._simulation import Scenario
-
-CHANNELS = 3
-PACKETS = 4
-STEPS_DB = [16, 8, 8, 4, 4, 2, 2, 1, 1] + [0.5] * 9
-SETTLED = 8
+RATES = (1 / 12, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6, 14 / 15)
+PACKET_BYTES = 764
+STEPS_DB = (0.3,) * 15 + (0.1,) * 10 + (0.04,) * 30
 
 
-def threshold(path: OneWayPath, block: object, modulation: str, code: str, precoded: bool) -> float:
-    """Return the higher of the thresholds on a flat channel and on dispersive ones."""
+def needed(modulation: str, rate: float, rng: np.random.Generator) -> float:
+    """Follow the threshold with a staircase: down after a pass, and up after a failure."""
+    bits = arrays.bits_per_symbol(modulation)
+    units = _kernels.run_length(PACKET_BYTES, rate)
+    packet, store = rng.bytes(PACKET_BYTES), _kernels.SoftBitStore(1)
+    coded = _kernels.CodeBlockEncoder().encode(packet, 0, units)
+    symbols = arrays.map_bits(np.pad(coded, (0, -len(coded) % bits)), modulation)
+    db = 10 * np.log10(_kernels.sinr_for_information(modulation, 1.05 * rate * bits, False))
     levels = []
-    for name in ("awgn", "uniform:16"):
-        block.set_channel(name)
-        levels.append(staircase(path, block, modulation, code, precoded))
-    return max(levels)
-
-
-def staircase(path: OneWayPath, block: object, modulation: str, code: str, precoded: bool) -> float:
-    """Step Es/N0 up after errors and down after none, and average the SINR where it settles."""
-    chance, levels = random.Random(0), []
-    for index in range(CHANNELS):
-        esn0, report, seen = 22.0, b"", []
-        for step in STEPS_DB:
-            block.set_esn0(esn0)
-            packets = tuple(chance.randbytes(REFERENCE_BITS // 8) for _ in range(PACKETS))
-            burst = Burst(b"", packets, modulation, code, 1024, report, False, 0)
-            arrival = path.carry(burst, 0.0, 0.0, index).arrival
-            lost = arrival.packets.count(None) / PACKETS if arrival else 1
-            esn0 += step * (lost - 0.5)
-            if arrival:
-                report = arrival.report * precoded
-                seen.append(arrival.sinr_db)
-        levels += seen[-SETTLED:]
-    return round(statistics.fmean(levels), 1)
-
-
-def main() -> None:
-    """Measure every format."""
-    graph = gr.top_block()
-    block = Scenario(channels.load("uniform:16")).channel_block(reverse=False)
-    path = OneWayPath(graph, LinkSettings(), block)
-    with running(graph):
-        for code in CODES:
-            row = tuple(
-                tuple(threshold(path, block, name, code, precoded) for name in MODULATIONS)
-                for precoded in (False, True)
-            )
-            print(f'    "{code}": {row},', flush=True)
+    for step in STEPS_DB:
+        variance = 10 ** (-db / 10)
+        noise = rng.normal(0, np.sqrt(variance / 2), (len(symbols), 2)) @ [1, 1j]
+        llrs = arrays.llrs(symbols + noise, modulation, variance, modulo=False)[: len(coded)]
+        store.clear()
+        db += step if store.add(0, PACKET_BYTES, 0, llrs)[0] is None else -step
+        levels.append(db)
+    sinr = 10 ** (np.mean(levels[-25:]) / 10)
+    return float(_kernels.mutual_information(modulation, sinr, False) / bits / rate)
 
 
 if __name__ == "__main__":
-    main()
+    generator = np.random.default_rng(0)
+    for name in _kernels.qam_names:
+        print(name, *(f"{needed(name, rate, generator):.3f}" for rate in RATES), flush=True)

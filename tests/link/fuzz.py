@@ -9,6 +9,7 @@ from collections import Counter
 
 from gnuradio.precoding.link._settings import MAX_BURST_BYTES, MAX_BURST_PACKETS, MAX_PACKET_BYTES
 from gnuradio.precoding.link.mac._frames import MAX_BYTES, Frame
+from gnuradio.precoding.link.mac._harq import MAX_BURST_BLOCKS
 from link.pair import Pair, arrival_of, packets
 
 
@@ -36,7 +37,7 @@ def check_parser(data, counts):
         return
     counts["parsed"] += 1
     assert Frame.parse(frame.pack()) == frame
-    assert len(frame.pack()) == len(data)
+    assert len(data) - 1 <= len(frame.pack()) <= len(data)  # an empty list of blocks is left out
 
 
 class Mangling(Pair):
@@ -46,8 +47,9 @@ class Mangling(Pair):
 
     def receive(self, burst):
         assert len(burst.control) <= MAX_BYTES
-        assert len(burst.packets) <= MAX_BURST_PACKETS
-        assert sum(map(len, burst.packets)) <= MAX_BURST_BYTES
+        assert len(burst.groups or burst.packets) <= MAX_BURST_PACKETS
+        assert len(burst.packets) <= MAX_BURST_BLOCKS
+        assert burst.groups or sum(map(len, burst.packets)) <= MAX_BURST_BYTES
         assert all(0 < len(packet) <= MAX_PACKET_BYTES for packet in burst.packets)
         self.counts["bursts"] += 1
         for _ in range(20):

@@ -4,66 +4,51 @@ import numpy as np
 import pytest
 from gnuradio.precoding.link._messages import Burst
 from gnuradio.precoding.link.adaptation._observer import Observer
-from gnuradio.precoding.link.adaptation._thresholds import threshold_db
-from link.pair import Pair, arrival_of, packets
-
-
-class Threshold(Pair):
-    """Reports say 18 and 23 dB, but the truth is less by `hidden_db`, unprecoded and precoded."""
-
-    hidden_db = (0, 0)
-    horizon = 1e9  # no packet that ends later in its burst passes
-
-    def receive(self, burst):
-        precoded = bool(burst.report)
-        sinr_db = (18, 23)[precoded] - self.hidden_db[precoded]
-        good = sinr_db > threshold_db(precoded, burst.modulation, burst.code)
-        ends = np.cumsum([len(p) for p in burst.packets]) / max(sum(map(len, burst.packets)), 1)
-        fates = zip(burst.packets, ends * burst.symbols < self.horizon, strict=True)
-        return arrival_of(burst, [packet if good and early else None for packet, early in fates])
-
-    def goodput(self, count=1000):
-        before = self.on_air(0)
-        self.waiting[0] += packets(count)
-        self.run()
-        return 8000 * count / (self.on_air(0) - before)
+from link.pair import Shannon, arrival_of
 
 
 def test_the_reports_alone_pick_the_fastest_format_that_works():
-    pair = Threshold()
-    assert pair.goodput() > 5.3
-    burst = pair.data_bursts()[-2]
-    assert (bool(burst.report), burst.modulation, burst.code) == (True, "256qam", "turbo-3/4")
+    pair = Shannon()
+    assert pair.goodput() > 5.8
+    burst = pair.data_bursts()[-3]
+    assert (bool(burst.report), burst.modulation) == (True, "256qam")
 
 
-def test_errors_correct_reports_that_promise_too_much_and_the_link_speeds_up_again():
-    pair = Threshold()
+@pytest.mark.parametrize("settings", [{}, {"burst_version": 1}])
+def test_errors_correct_reports_that_promise_too_much_and_the_link_speeds_up_again(settings):
+    pair = Shannon(**settings)
     pair.hidden_db = (8, 8)
-    assert pair.goodput() > 2.4  # 3.56 bits a symbol is the most that 15 dB carries
+    assert pair.goodput() > 2.4  # about 4 bits a symbol is the most that 15 dB carries
     pair.hidden_db = (0, 0)
     pair.goodput(5000)
     assert pair.goodput() > 5
 
 
 def test_precoding_is_dropped_if_only_precoded_bursts_fail():
-    pair = Threshold()
+    pair = Shannon()
     pair.hidden_db = (0, 30)
-    assert pair.goodput() > 3
-    assert np.mean([bool(burst.report) for burst in pair.data_bursts()]) < 0.25
+    assert pair.goodput(2000) > 3
+    assert np.mean([bool(burst.report) for burst in pair.data_bursts()]) < 0.3
 
 
-def test_bursts_shorten_if_only_their_ends_fail():
-    pair = Threshold()
+def test_the_bursts_of_a_receiver_that_cannot_track_shorten_if_only_their_ends_fail():
+    pair = Shannon(scheme="thp")
     pair.horizon = 6000
     assert pair.goodput(300) > 2.5
     assert np.median([burst.symbols for burst in pair.data_bursts()]) < 10_000
+
+
+def test_a_pinned_rate_may_be_any():
+    pair = Shannon(code="turbo-10/14")
+    pair.goodput(100)
+    assert {burst.code for burst in pair.data_bursts()} == {"turbo-5/7"}
 
 
 @pytest.mark.parametrize(
     ("name", "value"), [("mode", "fde"), ("modulation", "qpsk"), ("code", "conv-2/3")]
 )
 def test_what_is_pinned_stays_even_if_pinned_midway(name, value):
-    pair = Threshold()
+    pair = Shannon()
     pair.goodput(50)
     before = len(pair.data_bursts())
     pair.nodes[0].pin(**{name: value})

@@ -197,7 +197,23 @@ private:
         add(d_keys.inverted, pmt::from_bool(burst.source->received.cleaned.cleaned().inverted));
         add(d_keys.control, to_pmt(burst.control));
         add(d_keys.report, to_pmt(burst.report));
+        if (!burst.groups.empty()) {
+            add(d_block_ids, block_ids(burst.groups));
+            add(d_information,
+                pmt::init_f32vector(burst.information.size(), burst.information.data()));
+        }
         return facts;
+    }
+
+    static pmt::pmt_t block_ids(std::span<const kernels::block_group> groups)
+    {
+        std::vector<std::uint32_t> ids;
+        for (const kernels::block_group& group : groups) {
+            for (std::size_t i = 0; i < group.count; ++i) {
+                ids.push_back(static_cast<std::uint16_t>(group.first_id + i));
+            }
+        }
+        return pmt::init_u32vector(ids.size(), ids);
     }
 
     /// PMT fills a new vector byte by byte, which takes longer than copying one into it.
@@ -210,6 +226,8 @@ private:
 
     std::vector<std::uint8_t> d_decisions;
     const burst_keys d_keys;
+    const pmt::pmt_t d_block_ids = pmt::mp("block_ids");
+    const pmt::pmt_t d_information = pmt::mp("information");
     kernels::burst_demodulator d_demodulator;
     std::vector<tag_t> d_marks;
     bool d_holds_last = false;

@@ -15,6 +15,19 @@ std::span<const std::uint8_t> required_bytes(const pmt::pmt_t& value, const char
     throw std::invalid_argument(std::string(what) + " must be a vector of bytes");
 }
 
+void read_groups(const pmt::pmt_t& value, std::vector<kernels::block_group>& groups)
+{
+    std::size_t count = 0;
+    const std::uint32_t* row = pmt::u32vector_elements(value, count);
+    if (count % 5 != 0) {
+        throw std::invalid_argument("code_blocks must have five numbers for each group");
+    }
+    groups.clear();
+    for (; groups.size() < count / 5; row += 5) {
+        groups.push_back({ row[0], row[1], row[2], { row[3], row[4] } });
+    }
+}
+
 } // namespace
 
 pmt::pmt_t metadata_item(const pmt::pmt_t& pdu, const pmt::pmt_t& key)
@@ -28,7 +41,8 @@ std::vector<pmt::pmt_t> split_to_fit(const pmt::pmt_t& pdu)
     constexpr std::size_t most = kernels::max_packet_bytes;
     const auto data = bytes_in(pdu);
     if (!data || data->size() <= most ||
-        !pmt::is_null(metadata_item(pdu, pmt::mp("packet_bytes")))) {
+        !pmt::is_null(metadata_item(pdu, pmt::mp("packet_bytes"))) ||
+        !pmt::is_null(metadata_item(pdu, pmt::mp("code_blocks")))) {
         return { pdu };
     }
     const bool has_metadata = pmt::is_pair(pdu) && pmt::is_dict(pmt::car(pdu));
@@ -45,7 +59,9 @@ std::vector<pmt::pmt_t> split_to_fit(const pmt::pmt_t& pdu)
     return pieces;
 }
 
-void read_burst_request(const pmt::pmt_t& pdu, kernels::burst_request& request)
+void read_burst_request(const pmt::pmt_t& pdu,
+                        kernels::burst_request& request,
+                        std::vector<kernels::block_group>& groups)
 {
     request.payload = required_bytes(pdu, "its data");
     if (!pmt::is_pair(pdu) || !pmt::is_dict(pmt::car(pdu))) {
@@ -67,6 +83,11 @@ void read_burst_request(const pmt::pmt_t& pdu, kernels::burst_request& request)
             std::size_t count = 0;
             const std::uint32_t* lengths = pmt::u32vector_elements(value, count);
             request.packet_bytes = { lengths, count };
+        } else if (key == "code_blocks") {
+            read_groups(value, groups);
+            request.groups = groups;
+        } else if (key == "front_repeats") {
+            request.format.front_repeats = pmt::to_long(value);
         } else if (key == "control") {
             request.control = required_bytes(value, "control");
         } else if (key == "report") {

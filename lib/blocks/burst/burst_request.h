@@ -14,8 +14,10 @@ pmt::pmt_t metadata_item(const pmt::pmt_t& pdu, const pmt::pmt_t& key);
 /// it, one PDU for each piece. The first keeps `tags` and `control`, and the last `mark`.
 std::vector<pmt::pmt_t> split_to_fit(const pmt::pmt_t& pdu);
 
-/// Point `request` at the PDU's data, and override what its metadata sets. The PDU must outlive
-/// the request. Throws if the PDU or an item has the wrong type.
-void read_burst_request(const pmt::pmt_t& pdu, kernels::burst_request& request);
+/// Point `request` at the PDU's data, and override what its metadata sets. The PDU and `groups`,
+/// which is filled, must outlive the request. Throws if the PDU or an item has the wrong type.
+void read_burst_request(const pmt::pmt_t& pdu,
+                        kernels::burst_request& request,
+                        std::vector<kernels::block_group>& groups);
 
 } // namespace gr::precoding

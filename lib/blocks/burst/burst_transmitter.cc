@@ -207,7 +207,7 @@ private:
                 request.format = settings.format;
                 request.report = bytes_in(report).value_or(request.report);
                 request.carry_taps = settings.carry_taps;
-                read_burst_request(d_pdu, request);
+                read_burst_request(d_pdu, request, d_groups);
                 const auto burst = d_modulator.modulate(request, settings.amplitude);
                 if (burst.fault != nullptr) {
                     throw std::invalid_argument(burst.fault);
@@ -259,6 +259,7 @@ private:
     const burst_keys d_keys;
     kernels::burst_modulator d_modulator;
     pmt::pmt_t d_pdu;
+    std::vector<kernels::block_group> d_groups;
     kernels::samples_in d_samples;
     std::size_t d_silence = 0;
     std::atomic<std::size_t> d_dropped = 0;

@@ -11,10 +11,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, BinaryIO, NamedTuple
 
 from .._checks import in_range
-from .._formats import QAM
+from .._formats import CODES_HELP, QAM
 from .._output import whole_file
 from ..link import transceiver
-from ..link._settings import AUTO, CODES, MODES, SCHEMES, LinkSettings
+from ..link._settings import AUTO, MODES, SCHEMES, LinkSettings, code_or_auto
 from ..link.blocks._entity import LinkError, version_conflict
 from ..sim._air import running
 from ..transport._stream import StreamTransport
@@ -36,11 +36,12 @@ class Unfinished(Exception):
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags that say how to send, and what."""
     group = parser.add_argument_group("link")
-    for name, choices in ("mode", MODES), ("modulation", QAM), ("code", CODES):
+    for name, choices in ("mode", MODES), ("modulation", QAM):
         listed = tuple(dict.fromkeys((AUTO, *choices)))
         text = f"{', '.join(listed)} (default: auto)"
         group.add_argument(f"--{name}", type=one_of(name, listed), default=AUTO, help=text)
     add = group.add_argument
+    add("--code", type=_code, default=AUTO, help=f"{AUTO}, {CODES_HELP} (default: auto)")
     add("--scheme", type=on_air_scheme, default=SCHEMES[0], help=", ".join(SCHEMES))
     add(
         "--set",
@@ -51,13 +52,22 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the scheme",
     )
     add("--block", type=whole_number, default=0, metavar="SYMBOLS", help="default: adapt")
-    add("--guard", type=whole_number, metavar="SYMBOLS", help="at least the channel's length")
+    add("--guard", type=whole_number, default=0, metavar="SYMBOLS", help="default: adapt")
+    text = "1 for a peer of release 1.0 (default: 2)"
+    add("--burst-version", type=whole_number, default=2, metavar="N", help=text)
     add("--no-arq", action="store_true", help="send each packet once, and whole")
     add = parser.add_argument_group("data").add_argument
     add("--packet-bytes", type=whole_number, default=1500, metavar="BYTES", help="default: 1500")
     add("--send", metavar="FILE", help="the file to send, or - for standard input")
     add("--receive", metavar="FILE", help="where to write what arrives, or - for standard output")
     add("--seconds", type=number, help="on the wall clock, stop after so long")
+
+
+def _code(text: str) -> str:
+    try:
+        return code_or_auto(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_node_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +86,8 @@ def link_options(args: argparse.Namespace, **options: Any) -> dict[str, Any]:
     options = {
         **{name: getattr(args, name) for name in ("mode", "modulation", "code", "scheme", "block")},
         "settings": dict(args.set),
-        "guard": LinkSettings.guard if args.guard is None else args.guard,
+        "guard": args.guard,
+        "burst_version": args.burst_version,
         "arq": not args.no_arq,
         **options,
     }
@@ -159,7 +170,7 @@ class _Watchdog:
         elif time.monotonic() - self._moved_at > limit:
             heard = "got through" if status["bursts_heard"] else "was heard of the other end"
             stalled = f"nothing {heard} for {limit:g} s"
-            raise Unfinished(version_conflict(status["peer_version"]) or stalled)
+            raise Unfinished(version_conflict(status) or stalled)
 
     def _is_waiting(self) -> bool:
         stream = self._transport

@@ -25,13 +25,18 @@ def burst_symbols(
     control_bytes: int = 0,
     report_bytes: int = 0,
     burst_version: int = 2,
+    run_units: int = 0,
+    front_repeats: int = 1,
 ) -> int:
     """Return the symbol periods of a burst, with its closing silence.
 
     ``payload_bytes`` is the total of its packets, which are taken to be of one length if they can
-    be, and ``report_bytes`` the size of a report that it carries. Raise ValueError if there can be no such burst.
+    be, and ``report_bytes`` the size of a report that it carries. A hybrid-ARQ burst has
+    ``run_units`` and no ``payload_bytes``, and its ``packets`` are groups of code blocks. Raise
+    ValueError if there can be no such burst.
     """
-    sizes = (packets if payload_bytes else 0, payload_bytes, control_bytes, report_bytes)
+    count = packets if payload_bytes or run_units else 0
+    sizes = (count, payload_bytes, control_bytes, report_bytes, run_units, front_repeats)
     return int(
         _sizes().symbols(
             scheme,

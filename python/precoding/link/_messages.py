@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 
+class BlockGroup(NamedTuple):
+    """Code blocks of consecutive ids, with the run of each that a burst has, in 32-bit units."""
+
+    first_id: int
+    blocks: int
+    packet_bytes: int
+    start: int
+    length: int
+
+
 @dataclass(frozen=True)
 class Burst:
-    """A burst to send. It is precoded if it has a ``report``, and lasts ``symbols`` periods."""
+    """A burst to send. It is precoded if it has a ``report``, and lasts ``symbols`` periods.
+
+    With hybrid ARQ its packets are the code blocks of its ``groups``.
+    """
 
     control: bytes
     packets: tuple[bytes, ...]
@@ -20,11 +35,17 @@ class Burst:
     report: bytes
     carry_taps: bool
     symbols: int
+    guard: int = 32
+    groups: tuple[BlockGroup, ...] = ()
+    front_repeats: int = 1
 
 
 @dataclass(frozen=True)
 class Arrival:
-    """A burst that was found. A packet that failed its check is None."""
+    """A burst that was found. A packet that failed its check is None.
+
+    With hybrid ARQ each packet has an id, and the ``information`` gathered so far, over its bits.
+    """
 
     control: bytes
     packets: list[bytes | None]
@@ -35,6 +56,9 @@ class Arrival:
     frequency_offset: float
     channel: NDArray[np.complex64]
     report: bytes
+    code: str = "none"
+    block_ids: Sequence[int] = ()
+    information: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

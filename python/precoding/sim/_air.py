@@ -16,19 +16,20 @@ from .._pdus import MessageTap, read_data, read_pdu
 from ..channels import Channel
 from ..link._messages import Arrival, Burst
 from ..link._settings import LinkSettings
-from ..link.blocks._modem import burst_pdu, make_receiver, make_transmitter, read_arrival
+from ..link.blocks._modem import burst_pdu, make_transmitter, read_arrival
 
 # No burst takes this long unless a block's thread has died.
 _STALL_SECONDS = 300
-# Pre-FDE's samples are nearly Gaussian, and at the usual amplitude their clipping would show.
-_GAUSSIAN_AMPLITUDE = 0.25
 
 
 @dataclass(frozen=True)
 class BurstOutcome:
-    """What became of one burst. ``bit_errors`` counts decisions on its ``bits`` coded bits."""
+    """What became of one burst. ``bit_errors`` counts decisions on its ``bits`` coded bits.
 
-    arrival: Arrival | None
+    ``arrivals`` is all that the receiver found meanwhile, whether or not it was that burst.
+    """
+
+    arrivals: tuple[Arrival, ...]
     papr_db: float
     bits: int = 0
     bit_errors: int = 0
@@ -46,9 +47,8 @@ class OneWayPath:
 
     def __init__(self, graph: Any, settings: LinkSettings, channel: Any) -> None:
         self._graph = graph
-        backed_off = {"amplitude": _GAUSSIAN_AMPLITUDE} if settings.scheme == "thp-pre-fde" else {}
-        self._transmitter = make_transmitter(settings, **backed_off)
-        self._receiver = make_receiver(settings)
+        self._transmitter = make_transmitter(settings)
+        self._receiver = _blocks.burst_receiver()
         self._sent: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._found: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._taps = [MessageTap(self._sent.put), MessageTap(self._found.put)]
@@ -69,14 +69,14 @@ class OneWayPath:
         tags = {"burst_time": float(time), "channel_index": channel_index}
         self._transmitter.send(burst_pdu(burst, tags=tags, mark=True))
         sent, bits = _next(self._sent)
-        outcome = BurstOutcome(None, sent["papr_db"])
+        arrivals, compared, errors = [], 0, 0
         while "mark" not in (found := _next(self._found))[0]:
             metadata, decisions = found
-            if len(decisions) == len(bits):
+            arrivals.append(read_arrival(metadata))
+            if len(decisions) == len(bits):  # only for the statistics, which no node sees
                 wrong = np.frombuffer(decisions, np.uint8) != np.frombuffer(bits, np.uint8)
-                arrival = read_arrival(metadata)
-                outcome = BurstOutcome(arrival, sent["papr_db"], len(bits), np.count_nonzero(wrong))
-        return outcome
+                compared, errors = len(bits), int(np.count_nonzero(wrong))
+        return BurstOutcome(tuple(arrivals), sent["papr_db"], compared, errors)
 
 
 @contextmanager

@@ -44,8 +44,7 @@ class Trial:
 def run_trial(scenario: Scenario, mode: str, *, adaptive: bool) -> Trial:
     """Send the file: with adaptation and ARQ, or else uncoded and once only."""
     pinned: dict[str, Any] = {"modulation": MODULATION, "code": "none", "arq": False}
-    options = scenario.fit(None) | ({} if adaptive else pinned)
-    simulation = Simulation(LinkSettings(mode=mode, **options), scenario)
+    simulation = Simulation(LinkSettings(mode=mode, **({} if adaptive else pinned)), scenario)
     trial = Trial()
     simulation.forward.watch_symbols(trial.symbols.append)
     sent = list(random_packets(PACKETS, PACKET_BYTES, scenario.seed))

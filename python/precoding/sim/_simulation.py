@@ -23,7 +23,6 @@ from ._air import BurstOutcome, OneWayPath, running, simulated_channel
 # The job fails once this many bursts in a row have achieved nothing, outside an outage.
 _MAX_STALLED_BURSTS = 300
 _SCFDMA_SAMPLE_RATE = 7.68e6
-_PULSE_SYMBOLS = 8  # what the pulses and the timing add to a channel's length
 
 
 @dataclass(frozen=True)
@@ -61,20 +60,16 @@ class Scenario:
             return self
         return replace(self, channel=self.channel.at_rate(_SCFDMA_SAMPLE_RATE), tap_spacing=1)
 
-    def fit(self, guard: int | None, block: int = 0) -> dict[str, int]:
-        """Return the ``guard`` and ``gap`` for this channel. Refuse a guard that is too short."""
+    def check_length(self, guard: int) -> None:
+        """Refuse a channel that no guard covers, or that a pinned one does not."""
         taps = math.ceil(self.channel.length * self.tap_spacing / 2)
         if taps - 1 > LONGEST_GUARD:
             raise ValueError(f"the channel has {taps} taps, and a link takes {LONGEST_GUARD + 1}")
-        if guard is None:
-            roomy = max(1 << (taps + _PULSE_SYMBOLS - 1).bit_length(), LinkSettings.guard)
-            guard = min(roomy, LONGEST_GUARD, max(block // 2, taps - 1) if block else roomy)
-        elif guard < taps - 1:
+        if 0 < guard < taps - 1:
             raise ValueError(
                 f"guard ({guard}) is shorter than the channel ({taps} taps):"
-                f" use --guard {taps - 1} or more"
+                f" use --guard {taps - 1} or more, or leave it out"
             )
-        return {"guard": guard, "gap": max(LinkSettings.gap, taps + 32)}
 
     def channel_block(self, reverse: bool, **options: Any) -> Any:
         """Return one direction's channel. Both have the same taps, and each its own noise."""
@@ -139,6 +134,7 @@ class Simulation:
     """Sends packets from one node to the other. An object makes one run."""
 
     def __init__(self, settings: LinkSettings, scenario: Scenario) -> None:
+        scenario.check_length(settings.guard)
         self.counters = Counters()
         self.graph = gr.top_block("link")
         self.forward = OneWayPath(self.graph, settings, scenario.channel_block(reverse=False))
@@ -245,8 +241,8 @@ class Simulation:
             played = self._scenario.channel.snapshots > 1
             index = max(self._rows_played - end, 0) if played else self._channel_index
             outcome = self._paths[end].carry(burst, listener.staleness, start, index)
-            if outcome.arrival:
-                listener.hear(outcome.arrival, self._now)
+            for arrival in outcome.arrivals:
+                listener.hear(arrival, self._now)
         if end:
             return
         self._rows_played += 1
@@ -277,12 +273,12 @@ class Simulation:
         counters.data_bursts += 1
         counters.bursts_precoded += bool(burst.report)
         counters.formats[f"{'thp' if burst.report else 'fde'} {burst.modulation} {burst.code}"] += 1
-        if outcome is None or outcome.arrival is None:
+        if outcome is None or not outcome.bits:
             counters.bursts_missed += 1
         else:
             counters.bits += outcome.bits
             counters.bit_errors += outcome.bit_errors
-            counters.snr_db_sum += outcome.arrival.snr_db
+            counters.snr_db_sum += outcome.arrivals[0].snr_db
         if outcome:
             counters.bursts_carried += 1
             counters.papr_db_sum += outcome.papr_db

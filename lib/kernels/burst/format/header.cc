@@ -1,21 +1,27 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/burst/format/header.h"
 
+#include "kernels/burst/format/code_blocks.h"
 #include "kernels/burst/format/message_coder.h"
 #include "kernels/estimate/report.h"
 #include "kernels/fec/crc.h"
 
 #include <bit>
 #include <cmath>
+#include <utility>
 
 namespace gr::precoding::kernels {
 namespace {
 
 constexpr float gain_steps_per_db = 8;
+constexpr std::size_t max_run_units = (1U << 17U) - 1;
 
 /// How many times longer than the shortest a front must be, to be as robust as the data.
-std::size_t front_repeats(const burst_header& header)
+std::size_t repeats_of(const burst_header& header)
 {
+    if (header.hybrid) {
+        return header.front_repeats;
+    }
     if (header.version == 1 || header.code.family != code_family::turbo) {
         return 1;
     }
@@ -56,7 +62,7 @@ private:
 struct sent_fields {
     std::size_t scheme, modulation, named_code, family, numerator, denominator, block_bits, guard,
         settings, gain, packets, payload_bytes, equal_packets, control_bytes, precoded, carried,
-        report, reserved;
+        report, reserved, hybrid;
 };
 
 struct field {
@@ -86,7 +92,7 @@ std::span<const field> fields_of(int version)
     });
     static constexpr auto second = std::to_array<field>({
         { &f::scheme, 3 },
-        { &f::reserved, 1 },
+        { &f::hybrid, 1 },
         { &f::modulation, 3 },
         { &f::family, 2 },
         { &f::precoded, 1 },
@@ -110,7 +116,7 @@ std::span<const field> fields_of(int version)
 
 front_layout burst_header::front() const
 {
-    return { version, std::max(guard, front_repeats(*this) * front_layout::min_span) };
+    return { version, std::max(guard, repeats_of(*this) * front_layout::min_span) };
 }
 
 float burst_header::gain() const
@@ -126,13 +132,14 @@ void burst_header::choose_gain(float energy)
 
 std::size_t burst_header::extension_bytes() const
 {
-    const std::size_t body = (lists_lengths() ? 2 * packets : 0) + report_bytes + control_bytes;
+    const std::size_t each = hybrid ? block_group::packed_bytes : lists_lengths() ? 2 : 0;
+    const std::size_t body = each * packets + report_bytes + control_bytes;
     return body == 0 ? 0 : body + crc_bytes;
 }
 
 std::size_t burst_header::extension_symbols() const
 {
-    return message_coder::robust_symbols(extension_bytes()) * front_repeats(*this);
+    return message_coder::robust_symbols(extension_bytes()) * repeats_of(*this);
 }
 
 std::size_t burst_header::section_start() const
@@ -146,6 +153,9 @@ std::size_t burst_header::message_bytes() const { return payload_bytes + packets
 
 std::size_t burst_header::coded_bits() const
 {
+    if (hybrid) {
+        return run_unit * run_units;
+    }
     return packets == 0 ? 0 : codec::coded_bits(code, 8 * message_bytes());
 }
 
@@ -175,7 +185,14 @@ const char* burst_header::fault() const
     if (packets > max_packets || payload_bytes > max_payload_bytes) {
         return "a burst holds at most 64 packets and 65536 bytes";
     }
-    if (payload_bytes < packets || payload_bytes > packets * max_packet_bytes) {
+    if (hybrid && (version == 1 || code.family != code_family::turbo || packets == 0 ||
+                   equal_packets || run_units < packets || run_units > max_run_units)) {
+        return "hybrid ARQ needs burst_version 2, a turbo code, and from 1 to 131071 units of runs";
+    }
+    if (!std::has_single_bit(front_repeats) || front_repeats > 8) {
+        return "front_repeats must be 1, 2, 4 or 8";
+    }
+    if (!hybrid && (payload_bytes < packets || payload_bytes > packets * max_packet_bytes)) {
         return "a packet must have from 1 to 8192 bytes";
     }
     if (equal_packets && (packets == 0 || payload_bytes % packets != 0)) {
@@ -194,7 +211,8 @@ void pack_header(const burst_header& header, std::span<std::uint8_t, header_byte
         .scheme = header.scheme,
         .modulation = static_cast<std::size_t>(header.modulation),
         .named_code = named_index(header.code),
-        .family = static_cast<std::size_t>(header.code.family),
+        .family = header.hybrid ? std::countr_zero(header.front_repeats)
+                                : static_cast<std::size_t>(header.code.family),
         .numerator = header.code.numerator,
         .denominator = header.code.denominator,
         .block_bits = static_cast<std::size_t>(std::countr_zero(header.block)),
@@ -202,13 +220,14 @@ void pack_header(const burst_header& header, std::span<std::uint8_t, header_byte
         .settings = header.settings,
         .gain = static_cast<std::size_t>(header.gain_steps) + 128,
         .packets = header.packets,
-        .payload_bytes = header.payload_bytes,
+        .payload_bytes = header.hybrid ? header.run_units : header.payload_bytes,
         .equal_packets = header.equal_packets,
         .control_bytes = header.control_bytes,
         .precoded = header.precoded,
         .carried = carried,
         .report = carried ? header.report_bytes : header.report_name,
         .reserved = 0,
+        .hybrid = header.hybrid,
     };
     std::ranges::fill(bytes, 0);
     bit_fields bits(bytes);
@@ -231,9 +250,14 @@ bool unpack_header(std::span<std::uint8_t, header_bytes> bytes, burst_header& he
         return false;
     }
     header.scheme = sent.scheme;
+    // A hybrid-ARQ burst has its own use for two of the fields.
+    header.hybrid = sent.hybrid != 0;
+    header.front_repeats = header.hybrid ? std::size_t{ 1 } << sent.family : 1;
+    header.run_units = header.hybrid ? std::exchange(sent.payload_bytes, 0) : 0;
+    const auto family = header.hybrid ? code_family::turbo : static_cast<code_family>(sent.family);
     header.modulation = static_cast<modulation>(sent.modulation);
     header.code = header.version == 1 ? named_codes[sent.named_code].value
-                                      : code{ static_cast<code_family>(sent.family),
+                                      : code{ family,
                                               static_cast<std::uint8_t>(sent.numerator),
                                               static_cast<std::uint8_t>(sent.denominator) };
     header.block = std::size_t{ 1 } << sent.block_bits;

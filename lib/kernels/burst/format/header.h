@@ -30,6 +30,12 @@ struct burst_header {
     bool equal_packets = false;    ///< so that their lengths need not be sent
     std::size_t control_bytes = 0;
 
+    /// In a hybrid-ARQ burst `packets` counts groups of code blocks, the rate of `code` is only
+    /// nominal, and the sender says how robust the front is.
+    bool hybrid = false;
+    std::size_t run_units = 0;     ///< of all its runs
+    std::size_t front_repeats = 1; ///< 1, 2, 4 or 8
+
     /// The preamble and the header that go before this burst. They have room for the guard, and
     /// are long enough to be found wherever the data can be decoded.
     front_layout front() const;
@@ -38,9 +44,10 @@ struct burst_header {
     float gain() const;
     void choose_gain(float energy);
 
-    /// The size of the part that holds the packets' lengths, the report and the control bytes.
+    /// The size of the part that holds the packets' lengths or the groups of code blocks, the
+    /// report and the control bytes.
     std::size_t extension_bytes() const;
-    bool lists_lengths() const { return packets > 1 && !equal_packets; }
+    bool lists_lengths() const { return packets > 1 && !equal_packets && !hybrid; }
 
     /// The symbols that the extension needs, with its repeats.
     std::size_t extension_symbols() const;

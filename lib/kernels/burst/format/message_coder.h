@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/base/reserve.h"
+#include "kernels/burst/format/code_blocks.h"
 #include "kernels/burst/format/layout.h"
 #include "kernels/estimate/report.h"
 #include "kernels/fec/codec.h"
@@ -12,7 +13,7 @@ namespace gr::precoding::kernels {
 inline constexpr std::size_t max_message_bytes = max_payload_bytes + max_packets * crc_bytes;
 
 inline constexpr std::size_t max_extension_bytes =
-    2 * max_packets + max_report_bytes + max_control_bytes + crc_bytes;
+    block_group::packed_bytes * max_packets + max_report_bytes + max_control_bytes + crc_bytes;
 
 /// Room for the coded bits of any message, and for the rest of their last symbol.
 inline constexpr std::size_t max_coded_bits = 10 * max_section;

@@ -57,7 +57,7 @@ burst_decoder::decode(const recent_samples& stream, opened_burst& burst, float s
     received_burst& received = burst.received;
     decoded_burst result;
     result.source = &burst;
-    result.packets = std::span(d_packets).first(header.packets);
+    result.packets = std::span(d_packets).first(header.hybrid ? 0 : header.packets);
     d_packets.fill({});
 
     cleaning how = received.cleaned.cleaned();
@@ -89,14 +89,18 @@ bool burst_decoder::read_extension(const burst_header& header,
     const bool sound = !extension.empty() &&
                        d_front.read(view, header.front(), 1, header.extension_symbols(), extension);
     field_reader fields(sound ? extension : extension.first(0));
-    const auto lengths = std::span(d_lengths).first(header.packets);
+    const auto groups = std::span(d_groups).first(header.hybrid ? header.packets : 0);
+    std::ranges::generate(groups, [&] { return block_group::read(fields); });
+    const auto lengths = std::span(d_lengths).first(header.packets - groups.size());
     for (std::size_t& length : lengths) {
         length = header.lists_lengths() ? fields.take(2) : header.payload_bytes / header.packets;
     }
     const auto carried = fields.take_bytes(header.report_bytes);
     result.control = fields.take_bytes(header.control_bytes);
 
-    if (std::accumulate(lengths.begin(), lengths.end(), std::size_t{}) != header.payload_bytes) {
+    const group_totals totals(groups);
+    if (!totals.is_valid || totals.units != header.run_units ||
+        std::accumulate(lengths.begin(), lengths.end(), std::size_t{}) != header.payload_bytes) {
         return false;
     }
     if (!header.precoded) {
@@ -116,7 +120,8 @@ void burst_decoder::read_data(opened_burst& burst, burst_view& view, decoded_bur
     view.undo_gain(header.gain());
     d_retrainer.reset();
     channel_tracker* tracker = receive_section(header, view, equalised, result);
-    for (int tries = 1; tracker != nullptr && tries < most_tries; ++tries) {
+    // Hybrid ARQ spreads each packet over all blocks, so none is known until every packet is.
+    for (int tries = 1; tracker != nullptr && !header.hybrid && tries < most_tries; ++tries) {
         const bool lacks_some =
             std::ranges::any_of(result.packets, [](auto packet) { return packet.empty(); });
         if (!lacks_some || !d_retrainer.retrain(header,
@@ -154,9 +159,13 @@ channel_tracker* burst_decoder::receive_section(const burst_header& header,
     form.demap(header, equalised, llrs);
 
     // Decode.
-    const auto message = d_decoded.first(header.message_bytes());
-    d_coder.decode(header.code, llrs, message);
-    check_packets(header, message);
+    if (header.hybrid) {
+        combine_runs(header, llrs, result);
+    } else {
+        const auto message = d_decoded.first(header.message_bytes());
+        d_coder.decode(header.code, llrs, message);
+        check_packets(header, message);
+    }
 
     result.sinr = mean_sinr(equalised.variances);
     result.symbols = equalised.symbols;
@@ -175,6 +184,36 @@ void burst_decoder::check_packets(const burst_header& header, std::span<const st
             d_packets[i] = packet.first(crc_matches(packet) ? d_lengths[i] : 0);
         }
     }
+}
+
+/// Add each code block's run to the soft bits that are held of it, and try to decode it.
+void burst_decoder::combine_runs(const burst_header& header,
+                                 std::span<const float> llrs,
+                                 decoded_burst& result)
+{
+    result.groups = std::span(d_groups).first(header.packets);
+    auto room = d_message.first(group_totals(result.groups).packet_bytes);
+    unit_interleaver places(header.run_units);
+    std::size_t blocks = 0;
+    for (const block_group& group : result.groups) {
+        const auto run = d_run.first(group.run.bits());
+        for (std::size_t i = 0; i < group.count; ++i, ++blocks) {
+            for (std::size_t bit = 0; bit < run.size(); bit += run_unit) {
+                std::copy_n(&llrs[places.next()], run_unit, &run[bit]);
+            }
+            const auto id = static_cast<std::uint16_t>(group.first_id + i);
+            if (group.run.start == 0) {
+                d_soft_bits.forget(id);
+            }
+            const auto outcome =
+                d_soft_bits.add(id, group.run, run, room.first(group.packet_bytes));
+            d_packets[blocks] = room.first(outcome.passed ? group.packet_bytes : 0);
+            d_information[blocks] = outcome.information;
+            room = room.subspan(group.packet_bytes);
+        }
+    }
+    result.packets = std::span(d_packets).first(blocks);
+    result.information = std::span(d_information).first(blocks);
 }
 
 } // namespace gr::precoding::kernels

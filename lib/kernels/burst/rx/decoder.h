@@ -15,6 +15,8 @@ struct decoded_burst {
     std::span<const std::uint8_t> control;
     std::span<const std::uint8_t> report;
     std::span<const std::span<const std::uint8_t>> packets; ///< empty where one was lost
+    std::span<const block_group> groups; ///< of a hybrid-ARQ burst, whose packets are code blocks
+    std::span<const float> information;  ///< gathered for each of those, over its bits
     samples_in symbols;
     std::span<const float> llrs;
 };
@@ -38,6 +40,11 @@ private:
                                      equalised_symbols& equalised,
                                      decoded_burst& result);
     void check_packets(const burst_header& header, std::span<const std::uint8_t> message);
+    void
+    combine_runs(const burst_header& header, std::span<const float> llrs, decoded_burst& result);
+
+    /// The soft bits of so many code blocks take 19 MB.
+    static constexpr std::size_t held_blocks = 512;
 
     burst_acquirer d_acquirer;
     front_reader d_front;
@@ -47,9 +54,14 @@ private:
     reporter d_reporter;
     channel_report d_used_report;
     std::array<std::size_t, max_packets> d_lengths{};
-    std::array<std::span<const std::uint8_t>, max_packets> d_packets{};
+    std::array<std::span<const std::uint8_t>, max_code_blocks> d_packets{};
+    std::array<block_group, max_packets> d_groups{};
+    std::array<float, max_code_blocks> d_information{};
+    soft_bit_store d_soft_bits{ held_blocks };
+    reserve<float> d_run{ run_unit * max_run_length };
     reserve<std::uint8_t> d_extension{ max_extension_bytes };
-    reserve<std::uint8_t> d_message{ max_message_bytes };
+    reserve<std::uint8_t> d_message{ std::max(max_message_bytes,
+                                              (max_code_blocks * max_block_bytes)) };
     reserve<std::uint8_t> d_decoded{ max_message_bytes }; // by the latest try
     reserve<sample> d_symbols{ max_section };
     reserve<float> d_variances{ max_blocks };

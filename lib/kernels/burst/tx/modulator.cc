@@ -14,6 +14,11 @@ constexpr std::size_t max_periods = max_front + max_section + 4 * pulse_reach;
 
 const char* fault_in_lengths(const burst_request& request)
 {
+    if (const group_totals totals(request.groups); !request.groups.empty()) {
+        return totals.is_valid && totals.packet_bytes == request.payload.size()
+                   ? nullptr
+                   : "code_blocks must be at most 255, be in range, and add up to the data's size";
+    }
     const auto lengths = request.packet_bytes;
     if (!lengths.empty() &&
         std::accumulate(lengths.begin(), lengths.end(), std::size_t{}) != request.payload.size()) {
@@ -51,7 +56,8 @@ modulated_burst burst_modulator::modulate(burst_request request, float amplitude
     float energy = 1;
     if (header.packets > 0) {
         const samples_out mapped = d_mapped.first(header.data_symbols());
-        burst.coded_bits = write_data(request, header, mapped);
+        burst.coded_bits = header.hybrid ? write_runs(request, header, mapped)
+                                         : write_data(request, header, mapped);
         energy = form.modulate(header, d_report, mapped, section);
         header.choose_gain(energy);
     }
@@ -89,6 +95,13 @@ burst_header burst_modulator::header_of(burst_request& request)
                            std::ranges::adjacent_find(request.packet_bytes, std::not_equal_to{}) ==
                                request.packet_bytes.end() &&
                            header.payload_bytes % header.packets == 0;
+    header.hybrid = !request.groups.empty();
+    if (header.hybrid) {
+        header.packets = request.groups.size();
+        header.payload_bytes = 0;
+        header.equal_packets = false;
+        header.run_units = group_totals(request.groups).units;
+    }
     header.control_bytes = request.control.size();
     header.precoded = header.packets > 0 && unpack_report(request.report, d_report) == nullptr &&
                       d_waveforms.of_scheme(header).can_use(d_report);
@@ -125,6 +138,28 @@ bits_in burst_modulator::write_data(const burst_request& request,
     return coded.first(header.coded_bits());
 }
 
+bits_in burst_modulator::write_runs(const burst_request& request,
+                                    const burst_header& header,
+                                    samples_out symbols)
+{
+    const constellation points(header.modulation);
+    const bits_out coded = d_interleaved.first(symbols.size() * points.bits_per_symbol());
+    unit_interleaver places(header.run_units);
+    field_reader packets(request.payload);
+    for (const block_group& group : request.groups) {
+        const bits_out run = d_run.first(group.run.bits());
+        for (std::size_t i = 0; i < group.count; ++i) {
+            d_block_encoder.encode(packets.take_bytes(group.packet_bytes), group.run, run);
+            for (std::size_t bit = 0; bit < run.size(); bit += run_unit) {
+                std::copy_n(&run[bit], run_unit, &coded[places.next()]);
+            }
+        }
+    }
+    std::ranges::fill(coded.subspan(header.coded_bits()), 0);
+    points.map(coded, symbols);
+    return coded.first(header.coded_bits());
+}
+
 void burst_modulator::write_front(const burst_request& request,
                                   const burst_header& header,
                                   samples_out front)
@@ -134,6 +169,9 @@ void burst_modulator::write_front(const burst_request& request,
         field_writer fields(extension);
         for (std::size_t i = 0; header.lists_lengths() && i < header.packets; ++i) {
             fields.put(request.packet_bytes[i], 2);
+        }
+        for (const block_group& group : request.groups) {
+            group.write(fields);
         }
         fields.put_bytes(request.report.first(header.report_bytes));
         fields.put_bytes(request.control);

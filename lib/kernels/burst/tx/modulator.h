@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/burst/format/code_blocks.h"
 #include "kernels/burst/format/front_writer.h"
 #include "kernels/burst/waveforms/schemes.h"
 
@@ -10,6 +11,7 @@ struct burst_request {
     burst_header format; ///< version, scheme, settings, modulation, code, block and guard
     std::span<const std::uint8_t> payload;
     std::span<const std::uint32_t> packet_bytes; ///< empty for one packet
+    std::span<const block_group> groups;         ///< if any, they cut the payload, for hybrid ARQ
     std::span<const std::uint8_t> control;
     std::span<const std::uint8_t> report; ///< the burst goes unprecoded unless this is usable
     bool carry_taps = true;
@@ -40,10 +42,15 @@ private:
     burst_header header_of(burst_request& request);
     bits_in
     write_data(const burst_request& request, const burst_header& header, samples_out symbols);
+    bits_in
+    write_runs(const burst_request& request, const burst_header& header, samples_out symbols);
     void write_front(const burst_request& request, const burst_header& header, samples_out front);
 
     waveform_set d_waveforms;
     message_coder d_data_coder{ max_message_bytes };
+    code_block_encoder d_block_encoder;
+    reserve<std::uint8_t> d_run{ run_unit * max_run_length };
+    reserve<std::uint8_t> d_interleaved{ max_coded_bits };
     front_writer d_front;
     channel_report d_report;
     std::array<std::uint8_t, max_report_bytes> d_older_report{};

@@ -19,6 +19,12 @@ py::object python_value(const pmt::pmt_t& value)
         const auto* first = pmt::c32vector_elements(value, count);
         return copy_of(std::span(first, count));
     }
+    if (pmt::is_u32vector(value)) {
+        return py::cast(pmt::u32vector_elements(value));
+    }
+    if (pmt::is_f32vector(value)) {
+        return py::cast(pmt::f32vector_elements(value));
+    }
     if (pmt::is_vector(value)) {
         py::list items;
         for (std::size_t i = 0; i < pmt::length(value); ++i) {

@@ -21,13 +21,17 @@ void bind_burst_sizes(py::module_& m)
                 int version,
                 std::size_t gap,
                 bool precoded,
-                const std::array<std::size_t, 4>& sizes) {
+                const std::array<std::size_t, 6>& sizes) {
                  burst_header header = waveforms.header_for(
                      scheme, settings, modulation, code, block, guard, version);
                  header.precoded = precoded;
                  header.packets = sizes[0];
                  header.payload_bytes = sizes[1];
-                 header.equal_packets = version > 1 && sizes[0] > 1 && sizes[1] % sizes[0] == 0;
+                 header.run_units = sizes[4];
+                 header.front_repeats = sizes[5];
+                 header.hybrid = header.run_units > 0;
+                 header.equal_packets =
+                     version > 1 && !header.hybrid && sizes[0] > 1 && sizes[1] % sizes[0] == 0;
                  header.control_bytes = sizes[2];
                  header.report_bytes = sizes[3];
                  if (const char* rule = waveforms.fault(header)) {

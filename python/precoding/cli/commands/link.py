@@ -73,8 +73,8 @@ def run(args: argparse.Namespace) -> Outcome:
         *(outage, start, args.seed),
         faults=faults_from(args),
     ).for_scheme(args.scheme)
-    fit = scenario.fit(args.guard, args.block)
-    options = link_options(args, duplex=args.duplex, **fit)
+    scenario.check_length(args.guard)
+    options = link_options(args, duplex=args.duplex)
     if args.udp or args.tun:
         return _serve(args, scenario, options)
     if args.seconds is not None:

@@ -1,79 +1,104 @@
-"""Chooses each burst's mode, modulation, code and length.
+"""Chooses each burst's mode, modulation, code, guard, block and length.
 
-The choice is the one with the highest expected goodput under this model: a packet that ends t
-symbols into a burst meets the reported SINR, less a *margin*, with the share (*drift* · t)² of the
-signal added to its noise, and passes with a probability that is logistic about its format's
-threshold. Precoded bursts lose a further *precoding penalty*. The reports give the SINR. The
-margin, the drift and the penalty are maximum a posteriori estimates, on a grid, from the recent
-packet errors. They return towards zero as those errors are forgotten.
+The choice is the one with the highest expected goodput. A burst meets the forecast SINR, give or
+take the forecast's error, and a packet passes if that is above its format's threshold. With hybrid
+ARQ a packet that fails keeps the information that it gathered, so a bolder rate pays. One outer
+loop moves the thresholds until as many packets pass as the measured SINRs say should.
 """
 
 from __future__ import annotations
 
-import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._formats import QAM
 from .._messages import Feedback
-from .._settings import AUTO, CODES, MAX_BURST_BYTES, LinkSettings
-from ._thresholds import REFERENCE_BITS, bits_per_symbol, threshold_db, width_db
+from .._settings import AUTO, MAX_BURST_BYTES, MAX_CODE_BLOCK_BYTES, TURBO_CODES, LinkSettings
+from ._forecast import Forecast
+from ._thresholds import (
+    REFERENCE_BITS,
+    bits_per_symbol,
+    precoding_penalty_db,
+    threshold_db,
+    width_db,
+)
 
 _Floats = NDArray[np.float64]
 
-_OPTIONS = list(itertools.product((False, True), QAM, CODES))
-_PRECODED = np.array([precoded for precoded, _, _ in _OPTIONS])
-_RATES = np.array([bits_per_symbol(modulation, code) for _, modulation, code in _OPTIONS])
-_THRESHOLDS_DB = np.array([threshold_db(*option) for option in _OPTIONS])
-_WIDTHS_DB = np.array([width_db(code) for _, _, code in _OPTIONS])
-
-_MARGINS_DB = np.array([0, -1, -0.5, 0.5, 1, 1.5, 2, 3, 4, 5.5, 7, 9, 12, 15, 20, 30])
-_DRIFTS = np.array([0, *(2e-7 * 1.4 ** np.arange(24))])
-_PENALTIES_DB = np.array([0, 1, 2.5, 5, 10, 30])
-# The priors, in nats, favour no margin, no penalty and no drift.
-_LOG_PRIOR = -np.maximum(-3 * _MARGINS_DB, _MARGINS_DB)[:, None, None] - np.sqrt(_PENALTIES_DB)
-_DRIFT_LOG_PRIOR = -0.15 * np.arange(len(_DRIFTS))
-_SATURATED_CHANGE = 0.5  # a greater change says little about how fast it came
-_FORGETTING_FACTOR = 0.98  # the share of the evidence that outlives a burst
-_MIN_PROBABILITY = 0.01  # the least probability given to any outcome
 _MODEL_ERROR_DB = 0.12
-_REPORT_ERROR_DB = 0.3
-
-# The SINR is forecast by exponential smoothing of the reports, with whichever of these factors has
-# had the least squared error.
-_SMOOTHING = np.array([1, 0.3, 0.05])
-
-_LENGTHS = 256 * 2 ** (np.arange(17) / 2)
-# A burst's error rate is averaged over the middles of its four quarters.
-_QUARTERS = np.array([1, 3, 5, 7]) / 8
-_CODE_WORD_BYTES = 768  # the packets in one code word pass or fail together
-_DECISIVE = 0.65  # on a drifting channel, the SINR this far through a code word decides its fate
-_FRONT_SYMBOLS = 1300  # what a burst costs before its data
-_LEAD_SYMBOLS = 800  # from the middle of the training to the data
+# Equally likely errors of a forecast, in standard deviations.
+_QUANTILES = np.array([-1.6, -0.85, -0.4, 0, 0.4, 0.85, 1.6])
+_LENGTH_SHARES = 0.7 ** np.arange(9)  # of the longest burst
 _SEGMENT_BYTES = (400, 1500)
 
-# THP is chosen when its expected goodput is this many times that of FDE. The first figure is for a
-# steady channel. The second is for fast fading, where forecasts are less sure and are smoothed for
-# longer. Fading counts as fast from this drift, or this error in the forecast.
-_THP_ADVANTAGE = (1.02, 1.2)
-_ADVANTAGE_SMOOTHING = (0.3, 0.04)
-_FAST_DRIFT, _FAST_FORECAST_ERROR_DB = 1e-5, 1.5
+# Further parity takes this many times the information that was missing, since its own SINR is
+# unsure too, and a further share of the code block for its place in the header and its rounding.
+_PARITY_EXCESS = 1.2
+_PARITY_OVERHEAD = 0.05
+# What THP must promise over plain FDE: in goodput for this burst, and in SINR on average.
+_THP_ADVANTAGE, _LEAST_GAIN_DB = 1.02, 0.8
+
+# The outer loop's step, in dB, when all of a burst's packets do what they should not. It doubles
+# while that goes on.
+_STEP_DB, _LONGEST_STEP_DB = 0.4, 6.4
+_GREAT_SURPRISE = 0.7
+_MARGIN_RANGE_DB = (-1.0, 30.0)
+_MARGIN_KEPT = 0.99  # from one burst to the next, so that a fault which has ended is forgotten
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What the next burst may be.
+
+    It has at most ``longest`` symbols, after a front of ``front``. Of the ``ready_bytes``, nothing
+    can cut the first ``whole_bytes`` apart.
+    """
+
+    can_precode: bool
+    hybrid: bool
+    longest: float
+    front: float
+    ready_bytes: int
+    whole_bytes: int
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The format of a burst, with about ``symbols`` of data in segments of ``segment_bytes``."""
+    """The format of a burst, with about ``symbols`` of data in segments of ``segment_bytes``.
+
+    ``safe_rate`` is the payload bits a symbol that the channel will probably carry.
+    """
 
     precoded: bool
     modulation: str
     code: str
+    hybrid: bool
+    guard: int
+    block: int
     symbols: float
     segment_bytes: int
-    forecasts_db: _Floats
+    safe_rate: float
+    foreseen_db: _Floats
+
+
+class _Options:
+    """Every format with and without precoding, as columns."""
+
+    def __init__(self, formats: Sequence[tuple[str, str]]) -> None:
+        self.names = [(precoded, *form) for precoded in (False, True) for form in formats]
+        self.precoded = np.array([precoded for precoded, _, _ in self.names])
+        self.rates = np.array([[bits_per_symbol(*name[1:])] for name in self.names])
+        self.thresholds_db = np.array([[threshold_db(*name)] for name in self.names])
+        self.widths_db = np.array([[width_db(code)] for _, _, code in self.names])
+        self.curves = list(dict.fromkeys(name[:2] for name in self.names))
+        self.curve_of = np.array([self.curves.index(name[:2]) for name in self.names])
+
+
+_options = lru_cache(maxsize=16)(_Options)
 
 
 class Adapter:
@@ -81,138 +106,114 @@ class Adapter:
 
     def __init__(self, settings: LinkSettings) -> None:
         self.allow(settings)
-        self._forecasts = np.full((2, len(_SMOOTHING)), -20.0)  # linear, then precoded
-        self._squared_errors = np.zeros_like(self._forecasts)
-        self._comparisons = 0
-        self._evidence = np.zeros((len(_MARGINS_DB), len(_DRIFTS), len(_PENALTIES_DB)))
-        self._snr = self._seen_drift = 0.0
-        self._advantage = 1.0
-        self._margin_db = self._drift = self._penalty_db = 0.0
+        self.forecast = Forecast()
+        self._margins_db = np.zeros(2)  # of linear bursts, then of precoded ones
+        self._steps_db = np.full(2, _STEP_DB)
 
     def allow(self, settings: LinkSettings) -> None:
         """Keep later plans to the mode, modulations and codes of these settings."""
-        self._allowed = np.array([option[1:] in settings.formats for option in _OPTIONS])
-        self._mode = settings.mode
+        self._settings, self._options = settings, _options(settings.formats)
 
-    def plan(self, can_precode: bool, longest: float, ready_bytes: int, whole_bytes: int) -> Plan:
-        """Plan at most ``longest`` symbols of data. Nothing can cut ``whole_bytes`` apart."""
-        can_precode &= self._mode != "fde"
-        either = can_precode and self._mode == AUTO
-        options = np.flatnonzero(self._allowed & (either | (can_precode == _PRECODED)))
-        rates, precoded = _RATES[options, None], _PRECODED[options]
+    def plan(self, demand: Demand) -> Plan:
+        """Return the format with the highest expected goodput."""
+        settings, options, forecast = self._settings, self._options, self.forecast
+        can_precode = demand.can_precode and settings.mode != "fde"
+        allowed = (options.precoded == can_precode) | (can_precode and settings.mode == AUTO)
+        guard = settings.guard_for(forecast.guard)
+        block = settings.block_for(demand.longest, guard, forecast.longest_block)
 
-        lengths = np.append(_LENGTHS[(longest > _LENGTHS) & (self._drift > 0)], longest)
-        sizes = np.minimum(lengths * rates / 8, min(ready_bytes, MAX_BURST_BYTES))
-        sizes = np.maximum(sizes, whole_bytes)  # by option and length
-        symbols = 8 * sizes / rates
-        segments = np.minimum(sizes, whole_bytes or np.clip(sizes / 4, *_SEGMENT_BYTES))
-        spans = np.minimum(np.maximum(segments, _CODE_WORD_BYTES) / sizes, 1)[..., None]
-        places = symbols[..., None] * (_QUARTERS * (1 - spans) + _DECISIVE * spans)
+        # Each array has a row for each option, and a column for each length. A shorter burst pays
+        # only by keeping the reports fresh.
+        shares = _LENGTH_SHARES if can_precode and forecast.doppler else _LENGTH_SHARES[:1]
+        lengths = demand.longest * (1 - guard / block) * shares
+        sizes = np.minimum(lengths * options.rates / 8, min(demand.ready_bytes, MAX_BURST_BYTES))
+        sizes = np.maximum(sizes, max(demand.whole_bytes, 1))
+        symbols = 8 * sizes / options.rates
+        usual = MAX_CODE_BLOCK_BYTES if demand.hybrid else np.clip(sizes / 4, *_SEGMENT_BYTES)
+        segments = np.minimum(sizes, demand.whole_bytes or usual)
 
-        best = self._squared_errors.argmin(axis=1)
-        levels = self._forecasts[[0, 1], best][precoded.astype(int), None, None]
-        forecast_errors = np.sqrt(self._squared_errors[[0, 1], best])[
-            precoded.astype(int), None, None
-        ]
-        probabilities = self._pass_probability(
-            options[:, None, None],
-            levels,
-            self._margin_db + self._penalty_db * precoded[:, None, None],
-            self._snr * (self._drift * (_LEAD_SYMBOLS + places)) ** 2,
-            segments[..., None],
-            forecast_errors,
-        ).mean(axis=2)
-        goodputs = probabilities * sizes / (_FRONT_SYMBOLS + symbols)
-        if either:
-            advantage = goodputs[precoded].max() / max(goodputs[~precoded].max(), 1e-9)
-            goodputs[precoded] *= self._is_worth_precoding(advantage)
+        levels_db = forecast.sinrs_db(lengths) - self._margins_db[:, None]
+        modes = options.precoded.astype(int)
+        spare_db = levels_db[modes] - options.thresholds_db
+        errors_db = forecast.errors_db
+        passing = _pass_probability(spare_db, options.widths_db, segments, errors_db[modes, None])
+        kept = passing
+        if demand.hybrid:
+            spread_db = levels_db[..., None] + errors_db[:, None, None] * _QUANTILES
+            carried = np.array([_rate_at(*c, spread_db[int(c[0])]) for c in options.curves])
+            missing = np.maximum(1 - carried[options.curve_of] / options.rates[..., None], 0)
+            # With nothing more to send, further parity needs a burst of its own.
+            overhead = _PARITY_OVERHEAD + (sizes >= demand.ready_bytes) * demand.front / symbols
+            kept = 1 - _PARITY_EXCESS * missing.mean(axis=2)
+            kept /= 1 + overhead * (1 - passing)
+        goodputs = kept * sizes / (demand.front + symbols)
+        goodputs[options.precoded] /= _THP_ADVANTAGE
+        if settings.mode == AUTO:
+            goodputs[np.outer(options.precoded, forecast.gains_db(lengths) < _LEAST_GAIN_DB)] = 0
+        goodputs[~allowed] = -np.inf
         row, column = np.unravel_index(goodputs.argmax(), goodputs.shape)
-        if probabilities[row, column] < 0.05:
+        if kept[row, column] < 0.05:
             # Far below every threshold the model's tails mean nothing.
-            row, column = (_THRESHOLDS_DB[options] - levels[:, 0, 0]).argmin(), 0
+            row, column = np.where(allowed, spare_db[:, 0], -np.inf).argmax(), np.intp(0)
+
+        precoded, modulation, code = options.names[row]
+        safe_db = levels_db[modes[row], column] - 0.3 * errors_db[modes[row]]
         return Plan(
-            *_OPTIONS[options[row]],
+            *(precoded, modulation, code, demand.hybrid, guard),
+            settings.block_for(symbols[row, column], guard, forecast.longest_block),
             float(symbols[row, column]),
             int(np.clip(sizes[row, column] / 4, *_SEGMENT_BYTES)),
-            self._forecasts.copy(),
+            float(_rate_at(precoded, modulation, safe_db)),
+            forecast.levels_db,
         )
 
-    def restart(self, feedback: Feedback) -> None:
-        """Take the SINRs of a channel about which nothing was known."""
-        self._snr = 10 ** (feedback.snr_db / 10)
-        self._forecasts[:] = [[feedback.linear_db], [feedback.precoded_db]]
+    def correct(self, feedback: Feedback, plan: Plan, passed: Sequence[bool], size: float) -> bool:
+        """Run the outer loop on packets of about ``size`` bytes, each sent for the first time.
 
-    def follow(self, feedback: Feedback, plan: Plan | None) -> None:
-        """Take the SINRs of a burst, and score the forecasts behind its plan, if it had one."""
-        levels = np.array([[feedback.linear_db], [feedback.precoded_db]])
-        self._snr = 10 ** (feedback.snr_db / 10)
-        self._forecasts += _SMOOTHING * (levels - self._forecasts)
-        if plan:
-            self._comparisons += 1
-            squares = np.minimum((levels - plan.forecasts_db) ** 2, 100)
-            share = max(0.05, 1 / self._comparisons)
-            self._squared_errors += share * (squares - self._squared_errors)
-
-    def note_change(self, change: float, symbols: float) -> None:
-        """Take the share of the channel's energy that changed over so many symbols."""
-        if change < _SATURATED_CHANGE:
-            drift = math.sqrt(change) / symbols
-            self._seen_drift += 0.2 * (drift - self._seen_drift) if self._seen_drift else drift
-
-    def correct(self, feedback: Feedback, plan: Plan, sizes: tuple[int, ...]) -> None:
-        """Weigh which of a burst's packets, of these sizes, passed."""
-        if len(feedback.passed) != len(sizes):
-            return
-        option = _OPTIONS.index((plan.precoded, plan.modulation, plan.code))
-        # Neighbours fail together, so a burst counts as four trials at most.
-        trials = min(max(sum(sizes) // _CODE_WORD_BYTES, 1), len(sizes), 4)
-        firsts = np.arange(trials) * len(sizes) // trials
-        counts = np.diff(firsts, append=len(sizes))
-        passed = np.add.reduceat(np.array(feedback.passed, float), firsts) / counts
-        totals = np.add.reduceat(sizes, firsts)
-        places = (np.cumsum(totals) - (1 - _DECISIVE) * totals) * 8 / _RATES[option]
-        penalties = _PENALTIES_DB if plan.precoded else _PENALTIES_DB[:1]
-        probabilities = self._pass_probability(
-            option,
-            feedback.precoded_db if plan.precoded else feedback.linear_db,
-            (_MARGINS_DB[:, None, None] + penalties)[..., None],
-            10 ** (feedback.snr_db / 10) * (_DRIFTS[:, None, None] * (_LEAD_SYMBOLS + places)) ** 2,
-            totals / counts,
-            _REPORT_ERROR_DB,
-        )
-        probabilities = _MIN_PROBABILITY + (1 - 2 * _MIN_PROBABILITY) * probabilities
-        self._evidence *= _FORGETTING_FACTOR
-        self._evidence += np.log(probabilities) @ passed + np.log1p(-probabilities) @ (1 - passed)
-        # The drift seen between bursts is the likeliest cause of errors. But a channel that jumps
-        # may hold still within a burst, so until there are errors no drift is likelier still.
-        excess = np.log((_DRIFTS + 1e-9) / (self._seen_drift + 1e-9))
-        near_seen = -0.2 - np.where(excess > 0, 2 * excess**2, -0.2 * excess)
-        belief = self._evidence + _LOG_PRIOR + np.maximum(_DRIFT_LOG_PRIOR, near_seen)[:, None]
-        best = np.unravel_index(belief.argmax(), belief.shape)
-        self._margin_db, self._drift, self._penalty_db = (
-            float(values[at])
-            for values, at in zip((_MARGINS_DB, _DRIFTS, _PENALTIES_DB), best, strict=True)
-        )
-
-    def _is_worth_precoding(self, advantage: float) -> bool:
-        forecast_error = self._squared_errors[1].min() / _FAST_FORECAST_ERROR_DB**2
-        fading_speed = max(self._drift / _FAST_DRIFT, forecast_error)
-        smoothing = np.interp(fading_speed, (0, 1), _ADVANTAGE_SMOOTHING)
-        self._advantage += float(smoothing * (min(advantage, 1.5) - self._advantage))
-        return bool(self._advantage > np.interp(fading_speed, (0, 1), _THP_ADVANTAGE))
-
-    def _pass_probability(
-        self, option: Any, level_db: Any, margin_db: Any, distortion: Any, size: Any, error_db: Any
-    ) -> _Floats:
-        """Return the probability that a packet of ``size`` bytes passes. The arguments broadcast.
-
-        ``distortion`` is what the drift adds, over the noise.
+        Return whether they fared far worse than their SINR promised.
         """
-        width = _WIDTHS_DB[option]
-        drift_db = 10 * np.log10(1 + distortion)
-        needed_db = _THRESHOLDS_DB[option] + width * np.log(8 * size / REFERENCE_BITS)
-        # A logistic law of scale s has the deviation 1.8 s. Drift is as random as the fading.
-        variance = (0.7 * width) ** 2 + _MODEL_ERROR_DB**2 + (error_db / 1.8) ** 2
-        scale = np.sqrt(variance + np.minimum(0.25 * drift_db, 1.5) ** 2)
-        spare_db = level_db - margin_db - drift_db - needed_db
-        return np.asarray(0.5 + 0.5 * np.tanh(spare_db / (2 * scale)))
+        mode = int(plan.precoded)
+        spare_db = sinrs_of(feedback, plan)[mode] - self._margins_db[mode]
+        spare_db -= threshold_db(plan.precoded, plan.modulation, plan.code)
+        expected = _pass_probability(spare_db, width_db(plan.code), size, _MODEL_ERROR_DB)
+        surprise = float(expected) - sum(passed) / len(passed)
+        self._margins_db *= _MARGIN_KEPT
+        self._margins_db[mode] += self._steps_db[mode] * surprise
+        self._margins_db = np.clip(self._margins_db, *_MARGIN_RANGE_DB)
+        longer = min(2 * self._steps_db[mode], _LONGEST_STEP_DB)
+        self._steps_db[mode] = longer if surprise > _GREAT_SURPRISE else _STEP_DB
+        return surprise > _GREAT_SURPRISE
+
+
+def sinrs_of(feedback: Feedback, plan: Plan | None) -> tuple[float, float]:
+    """Return a burst's linear and precoded SINR, the latter before the precoding penalty."""
+    penalty_db = precoding_penalty_db(plan.modulation) if plan and plan.precoded else 0
+    return feedback.linear_db, feedback.precoded_db + penalty_db
+
+
+def _pass_probability(
+    spare_db: _Floats | float,
+    width: _Floats | float,
+    size: _Floats | float,
+    error_db: _Floats | float,
+) -> _Floats:
+    """Return the probability that a packet of ``size`` bytes passes. The arguments broadcast."""
+    words = 8 * (np.asarray(size) + 4) / REFERENCE_BITS
+    # A long packet has more words that may fail, and a short word sees less of the noise's average.
+    spare_db = spare_db - width * np.log(np.maximum(words, 1))
+    # A logistic law of scale s has the deviation 1.8 s.
+    variance = (0.7 * width) ** 2 + 0.004 / np.minimum(words, 1) + (error_db / 1.8) ** 2
+    return np.asarray(0.5 + 0.5 * np.tanh(spare_db / (2 * np.sqrt(variance))))
+
+
+@lru_cache
+def _turbo_curve(precoded: bool, modulation: str) -> tuple[_Floats, _Floats]:
+    levels_db = [threshold_db(precoded, modulation, code) for code in TURBO_CODES]
+    rates = [math.log(bits_per_symbol(modulation, code)) for code in TURBO_CODES]
+    # Below the lowest rate, information goes as the SINR.
+    return np.array([levels_db[0] - 30, *levels_db]), np.array([rates[0] - math.log(1e3), *rates])
+
+
+def _rate_at(precoded: bool, modulation: str, sinr_db: _Floats | float) -> _Floats:
+    """Return the payload bits a symbol that the turbo code can carry at an SINR."""
+    return np.asarray(np.exp(np.interp(sinr_db, *_turbo_curve(precoded, modulation))))

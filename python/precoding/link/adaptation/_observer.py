@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from ..._report import Report
 from .._messages import Arrival, Feedback
+from ._front import repeats_for
 
 _REMEMBERED = 256
 _SMOOTHING = 0.2
+_RECENT = 8
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,21 @@ class Observer:
         self._snapshots: deque[_Snapshot] = deque(maxlen=_REMEMBERED)
         self._last_reciprocal: _Snapshot | None = None
         self._comparisons = 0
+        self._recent: deque[Report] = deque(maxlen=_RECENT)
+
+    @property
+    def repeats_wanted(self) -> int:
+        """The repeats that the front of the peer's bursts needs, by the worst of the last few."""
+        return max((repeats_for(report.linear_sinr_db) for report in self._recent), default=1)
+
+    @property
+    def guard(self) -> int:
+        """The guard that the peer's bursts need, or 0 if none has been heard."""
+        return max((report.guard for report in self._recent), default=0)
+
+    def note(self, arrival: Arrival) -> None:
+        """Note any burst from the peer."""
+        self._recent.append(Report.from_bytes(arrival.report))
 
     def feedback(self, number: int, report_about: int | None, arrival: Arrival) -> Feedback:
         """Return the feedback on the burst with this number.
@@ -45,22 +62,26 @@ class Observer:
         """
         report = Report.from_bytes(arrival.report)
         now = _snapshot(number, arrival.channel, report)
-        precoded_db = report.precoded_sinr_db
-        if report_about is not None and self._snapshots:
+        gain_db = report.precoded_sinr_db - report.linear_sinr_db
+        last = self._snapshots[-1] if self._snapshots else None
+        follows = last and (number - last.number) & 0xFFFF == 1
+        if report_about is not None and last:
             matches = (s for s in reversed(self._snapshots) if s.number == report_about)
             then = next(matches, self._snapshots[0])
             while self._snapshots[0] is not then:
                 self._snapshots.popleft()
             self._compare(then, now)
-            precoded_db -= _stale_loss_db(then, now, report.snr_db)
-        last = self._snapshots[-1] if self._snapshots else None
-        follows = last and (number - last.number) & 0xFFFF == 1
+            # A report describes its burst's end, so a moving channel began this one as the last.
+            ends = (last, now) if follows and report.doppler else (now,)
+            gain_db -= sum(_stale_loss_db(then, end, report.snr_db) for end in ends) / len(ends)
         self._snapshots.append(now)
+        # The SINR that the data met includes its fades, and what following them cost.
+        linear_db = arrival.sinr_db - arrival.precoded * gain_db
         return Feedback(
             about=number,
             snr_db=report.snr_db,
-            linear_db=report.linear_sinr_db,
-            precoded_db=arrival.sinr_db if arrival.precoded else precoded_db,
+            linear_db=linear_db,
+            precoded_db=linear_db + gain_db,
             change=_change(last, now) if last and follows else None,
             passed=tuple(packet is not None for packet in arrival.packets),
             report=arrival.report,

@@ -1,26 +1,37 @@
-"""What each modulation and code carries, and the SINR that it needs."""
+"""What each modulation and code carries, and the SINR that it needs.
+
+A code word passes when its bits hold enough mutual information, whatever the modulation and whether
+or not there was a modulo. So one curve for each code gives the threshold of every format.
+"""
 
 from __future__ import annotations
 
-from ... import arrays
-from ..._formats import QAM, code_rate
+import math
+from functools import cache
 
-REFERENCE_BITS = 8000
+import numpy as np
 
-# The reported SINR, in dB, at which half of the packets of REFERENCE_BITS pass: for each code,
-# QPSK to 256QAM, unprecoded and then precoded. scripts/measure/thresholds.py prints this table.
-_THRESHOLDS_DB = {
-    "none": ((11.7, 18.7, 24.6, 30.4), (12.2, 19.1, 25.2, 30.7)),
-    "conv-1/2": ((3.1, 8.7, 13.3, 17.0), (5.4, 10.2, 14.7, 18.2)),
-    "conv-2/3": ((4.8, 10.9, 16.0, 20.9), (6.6, 12.0, 16.9, 21.9)),
-    "conv-3/4": ((5.8, 12.1, 17.6, 22.6), (7.1, 12.9, 18.3, 23.3)),
-    "turbo-1/2": ((1.2, 6.5, 10.9, 14.9), (4.2, 8.3, 12.1, 15.9)),
-    "turbo-3/4": ((4.5, 10.4, 15.6, 20.6), (6.2, 11.4, 16.5, 21.3)),
-    "turbo-8/9": ((6.4, 12.8, 18.4, 24.0), (7.6, 13.5, 19.0, 24.4)),
+from ... import _kernels, arrays
+from ..._formats import code_rate
+
+REFERENCE_BITS = 6144  # the longest turbo code word
+
+# The information that the turbo code needs for half of its words to pass, over the bits that they
+# carry, at these rates. scripts/measure/thresholds.py prints the table.
+_TURBO_RATES = (1 / 12, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6, 14 / 15)
+_TURBO_NEEDS = {
+    "qpsk": (1.428, 1.310, 1.156, 1.107, 1.085, 1.036, 1.021),
+    "16qam": (2.022, 1.477, 1.166, 1.117, 1.078, 1.035, 1.018),
+    "64qam": (2.473, 1.628, 1.167, 1.138, 1.098, 1.040, 1.019),
+    "256qam": (2.621, 1.646, 1.159, 1.117, 1.077, 1.035, 1.021),
+    "1024qam": (1.559, 1.727, 1.166, 1.121, 1.090, 1.037, 1.017),
 }
+# The information in each coded bit that the convolutional codes need.
+_CONVOLUTIONAL_NEEDS = {"conv-1/2": 0.725, "conv-2/3": 0.85, "conv-3/4": 0.9}
+_UNCODED_QPSK_DB = 11.6
 
 # The rise in SINR, in dB, that divides the rate of errors by e.
-_WIDTHS_DB = {"none": 0.55, "conv": 0.33, "turbo": 0.1}
+_WIDTHS_DB = {"none": 0.55, "conv": 0.33, "turbo": 0.08}
 
 
 def bits_per_symbol(modulation: str, code: str) -> float:
@@ -28,11 +39,27 @@ def bits_per_symbol(modulation: str, code: str) -> float:
     return arrays.bits_per_symbol(modulation) * code_rate(code)
 
 
+def information_needed(modulation: str, rate: float) -> float:
+    """Return the mutual information that a turbo code word needs, over the bits that it carries."""
+    return float(np.interp(rate, _TURBO_RATES, _TURBO_NEEDS[modulation]))
+
+
+def precoding_penalty_db(modulation: str) -> float:
+    """Return the most by which THP raises the power of this modulation."""
+    return 10 * math.log10(arrays.precoded_energy(modulation))
+
+
+@cache
 def threshold_db(precoded: bool, modulation: str, code: str) -> float:
-    """Return the SINR at which half of the packets of ``REFERENCE_BITS`` pass."""
-    measured = _THRESHOLDS_DB[code][precoded]
-    # 1024QAM is taken to be as far above 256QAM as that is above 64QAM.
-    return (*measured, 2 * measured[-1] - measured[-2])[QAM.index(modulation)]
+    """Return the SINR, before any precoding penalty, at which half of the longest words pass."""
+    bits, rate = arrays.bits_per_symbol(modulation), code_rate(code)
+    if code == "none":
+        level_db = _UNCODED_QPSK_DB + 10 * math.log10((2**bits - 1) / 3)
+    else:
+        needed = _CONVOLUTIONAL_NEEDS.get(code) or rate * information_needed(modulation, rate)
+        sinr = _kernels.sinr_for_information(modulation, bits * needed, precoded)
+        level_db = 10 * math.log10(sinr)
+    return level_db + precoded * precoding_penalty_db(modulation)
 
 
 def width_db(code: str) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pmt
@@ -32,15 +32,19 @@ class LinkError(RuntimeError):
     """The link's thread has ended, so nothing more will be sent or received."""
 
 
-def version_conflict(peer_version: int) -> str | None:
-    """Return why there can be no link with a peer of this version, if there cannot."""
-    if peer_version == 1:
-        cause = "is release 1.0, which cannot hear this release's bursts"
-    elif peer_version > VERSION:
-        cause = f"uses link version {peer_version}, and this end knows only up to {VERSION}"
-    else:
-        return None
-    return f"the other end {cause}: install the same release of gr-precoding at both ends"
+def version_conflict(status: Mapping[str, Any]) -> str | None:
+    """Return why a node with this status can have no link with its peer, if it cannot."""
+    if status["peer_version"] > VERSION:
+        return (
+            f"the other end uses link version {status['peer_version']}, and this end knows only up"
+            f" to {VERSION}: install the same release of gr-precoding at both ends"
+        )
+    if status["peer_version"] == 1 and status["burst_version"] > 1:
+        return (
+            "the other end is release 1.0, which cannot hear bursts of version 2: upgrade it, or"
+            " give this end burst_version 1 (--burst-version 1) and the same guard"
+        )
+    return None
 
 
 class MacEntity:
@@ -175,7 +179,7 @@ class MacEntity:
         known = self._node.peer_version
         self._node.hear(read_arrival(metadata), self._symbols_at(time.monotonic()))
         self._receiver.set_staleness(self._node.staleness)
-        if known != self._node.peer_version and (why := version_conflict(self._node.peer_version)):
+        if known != self._node.peer_version and (why := version_conflict(self._node.status())):
             self._log.error(why)
 
     def _offer(self, data: Any) -> None:

@@ -11,22 +11,26 @@ from .._messages import Arrival, Burst
 from .._settings import LinkSettings
 
 
-def make_transmitter(settings: LinkSettings, **options: Any) -> Any:
+# Pre-FDE's samples are nearly Gaussian, and above this amplitude their clipping would show.
+_GAUSSIAN_AMPLITUDE = 0.25
+
+
+def make_transmitter(settings: LinkSettings, amplitude: float = 0.4) -> Any:
     """Return a burst transmitter for a link."""
-    modulation, code = settings.formats[0]
-    return _blocks.burst_transmitter(
-        modulation, code, block=settings.block_for(0), **settings.fixed_format, **options
+    transmitter = _blocks.burst_transmitter(
+        **settings.empty_format(), **settings.fixed_format, amplitude=amplitude
     )
-
-
-def make_receiver(settings: LinkSettings) -> Any:
-    """Return a burst receiver for a link."""
-    return _blocks.burst_receiver(settings.guard)
+    if settings.scheme == "thp-pre-fde":
+        transmitter.set_amplitude(min(amplitude, _GAUSSIAN_AMPLITUDE))
+    return transmitter
 
 
 def burst_pdu(burst: Burst, **metadata: Any) -> Any:
     """Return the PDU that makes a burst transmitter send ``burst``."""
-    if burst.packets:
+    if burst.groups:
+        metadata["code_blocks"] = [number for group in burst.groups for number in group]
+        metadata["front_repeats"] = burst.front_repeats
+    elif burst.packets:
         metadata["packet_bytes"] = [len(packet) for packet in burst.packets]
     return make_pdu(
         b"".join(burst.packets),
@@ -34,6 +38,7 @@ def burst_pdu(burst: Burst, **metadata: Any) -> Any:
         modulation=burst.modulation,
         code=burst.code,
         block=burst.block,
+        guard=burst.guard,
         report=burst.report,
         carry_taps=burst.carry_taps,
         **metadata,
@@ -42,4 +47,5 @@ def burst_pdu(burst: Burst, **metadata: Any) -> Any:
 
 def read_arrival(metadata: dict[str, Any]) -> Arrival:
     """Read the metadata of a PDU from a burst receiver's ``bursts`` port."""
-    return Arrival(**{field.name: metadata[field.name] for field in fields(Arrival)})
+    names = (field.name for field in fields(Arrival))
+    return Arrival(**{name: metadata[name] for name in names if name in metadata})

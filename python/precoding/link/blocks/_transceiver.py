@@ -14,7 +14,7 @@ from ..._pdus import export_input, export_output, keep_alive
 from .._settings import LinkSettings
 from ..mac._node import Node
 from ._entity import MacEntity
-from ._modem import make_receiver, make_transmitter
+from ._modem import make_transmitter
 
 
 class transceiver(gr.hier_block2):
@@ -27,10 +27,11 @@ class transceiver(gr.hier_block2):
 
     ``address`` and ``peer`` are from 0 to 255. ``duplex`` is "full" or "half". ``symbol_rate`` is
     the radio's, and paces the bursts. ``mode``, ``modulation`` and ``code`` adapt while they are
-    "auto", and ``block`` while it is 0. Without ``arq`` a packet is sent once. If ``packet_bytes``
-    is not 0 a second stream in takes bytes, with back-pressure, and sends them in packets of that
-    size. With ``byte_output`` a second stream out gives the bytes of the peer's packets. The other
-    parameters are the burst transmitter's.
+    "auto", and ``block`` and ``guard`` while they are 0. Without ``arq`` a packet is sent once. If
+    ``packet_bytes`` is not 0 a second stream in takes bytes, with back-pressure, and sends them in
+    packets of that size. With ``byte_output`` a second stream out gives the bytes of the peer's
+    packets. A peer of release 1.0 needs ``burst_version`` 1. The other parameters are the burst
+    transmitter's.
 
     A slow reader holds the peer back, and loses nothing. If the link's own thread fails, ``send``,
     ``receive`` and ``flush`` raise a RuntimeError that gives the cause.
@@ -48,12 +49,13 @@ class transceiver(gr.hier_block2):
         scheme: str = "thp-fde",
         settings: Mapping[str, str] | None = None,
         block: int = 0,
-        guard: int = 32,
+        guard: int = 0,
         arq: bool = True,
         amplitude: float = 0.4,
         gap: int = 64,
         packet_bytes: int = 0,
         byte_output: bool = False,
+        burst_version: int = 2,
     ) -> None:
         link = LinkSettings(
             duplex,
@@ -67,10 +69,11 @@ class transceiver(gr.hier_block2):
             guard,
             gap,
             arq,
+            burst_version,
         )
         in_range("packet_bytes", packet_bytes, 0, link.max_packet_bytes)
         node = Node(link, address, peer, has_stream=bool(packet_bytes))
-        transmitter, receiver = make_transmitter(link, amplitude=amplitude), make_receiver(link)
+        transmitter, receiver = make_transmitter(link, amplitude), _blocks.burst_receiver()
         inputs = [gr.sizeof_gr_complex] + [gr.sizeof_char] * bool(packet_bytes)
         outputs = [gr.sizeof_gr_complex] + [gr.sizeof_char] * bool(byte_output)
         gr.hier_block2.__init__(

@@ -13,8 +13,10 @@ import heapq
 import math
 from bisect import bisect_left, bisect_right
 from collections import deque
+from collections.abc import Mapping
 
-from ._frames import SelectiveAck
+from ._frames import COUNTER_MODULUS, SelectiveAck
+from ._harq import CodeBlock
 
 OFFSET_BYTES = 4
 WINDOW = 1 << 22
@@ -27,7 +29,8 @@ _MAX_GAPS = 4096
 class TransmitWindow:
     """The sending end. It keeps each packet until the other end has handed it over."""
 
-    def __init__(self) -> None:
+    def __init__(self, first_block_id: int = 0) -> None:
+        self._block_id = first_block_id
         self.packets_acknowledged = self.bytes_acknowledged = self.repeats = 0
         self.bytes_arrived = 0
         self._stream = bytearray()
@@ -37,7 +40,9 @@ class TransmitWindow:
     def restart(self) -> None:
         """Begin a new stream, for a new receiver, with the packets not yet acknowledged."""
         self._base = self._unsent = self._lost_bytes = 0
-        self._in_flight: deque[tuple[int, int, int]] = deque()  # burst number, start and end
+        # Each segment's burst number, start and end, and its code block if it is one.
+        self._in_flight: deque[tuple[int, int, int, CodeBlock | None]] = deque()
+        self.short_of_parity: deque[CodeBlock] = deque()
         self._unreported: list[tuple[int, int]] = []  # beyond the last range of a partial SACK
         self._lost: list[tuple[int, int]] = []  # a heap of the ranges to repeat
 
@@ -48,7 +53,15 @@ class TransmitWindow:
 
     @property
     def ready(self) -> int:
-        """The bytes that could be sent now."""
+        """The bytes that could be sent now. A code block counts for about what it lacks."""
+        return self.uncut + sum(
+            math.ceil(len(block.segment) * max(1.2 - block.information, 0.1))
+            for block in self.short_of_parity
+        )
+
+    @property
+    def uncut(self) -> int:
+        """The bytes from which segments could be cut now."""
         return self._lost_bytes + min(self.queued, self._base + WINDOW - self._unsent)
 
     @property
@@ -76,18 +89,48 @@ class TransmitWindow:
             self.repeats += 1
         else:
             start = self._unsent
-            end = self._unsent = start + min(room, self.ready)
-        self._in_flight.append((burst, start, end))
+            end = self._unsent = start + min(room, self.uncut)
+        self._in_flight.append((burst, start, end, None))
         offset = (start % _OFFSETS).to_bytes(OFFSET_BYTES, "little")
         return offset + self._stream[start - self._base : end - self._base]
 
-    def acknowledge(self, heard: int, sack: SelectiveAck) -> None:
-        """Act on a SACK that was written after the burst numbered ``heard`` had arrived."""
+    def cut_block(self, burst: int, size: int) -> CodeBlock:
+        """Cut a segment, as a new code block."""
+        segment = self.cut(burst, size)
+        _, start, end, _ = self._in_flight.pop()
+        self._block_id = (self._block_id + 1) % COUNTER_MODULUS
+        block = CodeBlock(self._block_id, start, end, segment)
+        self._in_flight.append((burst, start, end, block))
+        return block
+
+    def resend(self, burst: int) -> CodeBlock:
+        """Return the first block that is short of parity, of which this burst has some."""
+        block = self.short_of_parity.popleft()
+        self._in_flight.append((burst, block.start, block.end, block))
+        self.repeats += 1
+        return block
+
+    def abandon_blocks(self) -> None:
+        """Count the blocks that are short of parity as lost."""
+        while self.short_of_parity:
+            block = self.short_of_parity.popleft()
+            self._lose(max(block.start, self._base), block.end)
+
+    def acknowledge(self, heard: int, sack: SelectiveAck, held: Mapping[int, float]) -> None:
+        """Act on a SACK that was written after the burst numbered ``heard`` had arrived.
+
+        ``held`` has the information that the receiver holds of failed code blocks, by their ids.
+        """
         delivered = self._base + (sack.delivered - self._base) % _OFFSETS
         if delivered > self._unsent:
             return
         while self._in_flight and self._in_flight[0][0] <= heard:
-            self._unreported.append(self._in_flight.popleft()[1:])
+            _, start, end, block = self._in_flight.popleft()
+            if block and block.is_worth_parity(held.get(block.id, 0)) and end > delivered:
+                block.information = held[block.id]
+                self.short_of_parity.append(block)
+            else:
+                self._unreported.append((start, end))
         edges = [delivered + edge for pair in sack.ranges for edge in pair]
         horizon = edges[-1] if sack.partial and edges else math.inf
         judged, self._unreported = self._unreported, []
@@ -98,10 +141,13 @@ class TransmitWindow:
             elif start >= horizon:
                 self._unreported.append((start, end))
             else:
-                start = max(start, delivered)
-                heapq.heappush(self._lost, (start, end))
-                self._lost_bytes += end - start
+                self._lose(max(start, delivered), end)
         self._release(delivered)
+
+    def _lose(self, start: int, end: int) -> None:
+        if start < end:
+            heapq.heappush(self._lost, (start, end))
+            self._lost_bytes += end - start
 
     def _release(self, delivered: int) -> None:
         # Keep whatever is queued for a repeat, even if a false SACK claims that it has arrived.

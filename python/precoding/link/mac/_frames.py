@@ -6,6 +6,7 @@ import enum
 import math
 import struct
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._messages import Feedback
 
@@ -14,11 +15,15 @@ COUNTER_MODULUS = 1 << 16
 MAX_BYTES = 2048
 MAX_RANGES = 255
 RANGE_BYTES = 6
+MAX_HELD_GROUPS = 48
 
 # Every version begins with these: the version, the flags, the source and the destination.
 _START = struct.Struct("<BBBB")
 _HEADS = {1: struct.Struct("<BBBBIIHHHIB"), 2: struct.Struct("<BBBBIIHHHIBB")}
 _FEEDBACK = struct.Struct("<HBBBBB")
+_HELD = struct.Struct("<HBB")
+_INFORMATION_STEPS = 128
+_REPEATS_SHIFT = 12  # two bits of the flags hold log₂ of the repeats wanted
 _LOWEST_DB = -10.0
 _STEPS_PER_DB = 4
 _UNKNOWN_CHANGE = 0
@@ -38,9 +43,19 @@ class Flag(enum.IntFlag):
     STREAM_OPEN = 256  # the sender has a byte input, with more to come or to be acknowledged
     STREAM_ENDED = 512  # that input has ended, and all of it is acknowledged
     END_SEEN = 1024  # the sender knows that its peer's has ended
+    HELD = 2048  # a list of code blocks follows the ranges
 
 
-_KNOWN_FLAGS = sum(Flag)
+_KNOWN_FLAGS = sum(Flag) | 3 << _REPEATS_SHIFT
+_IMPLIED_FLAGS = Flag.PARTIAL | Flag.FEEDBACK | Flag.HELD
+
+
+class HeldBlocks(NamedTuple):
+    """Failed code blocks of consecutive ids, and the information held of each, over its bits."""
+
+    first_id: int
+    blocks: int
+    information: float
 
 
 @dataclass(frozen=True)
@@ -61,7 +76,8 @@ class Frame:
     """``number`` counts the sender's bursts, and ``heard`` is the last that it heard of its peer's.
 
     ``report_about`` is the burst whose report the sender holds. Counters are sent modulo their
-    width, and come back from ``parse`` that way.
+    width, and come back from ``parse`` that way. ``repeats_wanted`` is for the front of the peer's
+    bursts. Version 1 has neither that nor ``held``.
     """
 
     flags: Flag
@@ -75,6 +91,8 @@ class Frame:
     sack: SelectiveAck
     feedback: Feedback | None = None
     version: int = VERSION
+    held: tuple[HeldBlocks, ...] = ()
+    repeats_wanted: int = 1
 
     @property
     def best_version(self) -> int:
@@ -87,7 +105,9 @@ class Frame:
 
     def pack(self) -> bytes:
         """Return the frame's bytes."""
-        flags = self.flags & ~(Flag.PARTIAL | Flag.FEEDBACK)
+        held = _pack_held(self.held) if self.held and self.version > 1 else b""
+        flags = int(self.flags & ~_IMPLIED_FLAGS) | Flag.HELD * bool(held)
+        flags |= (self.repeats_wanted.bit_length() - 1) << _REPEATS_SHIFT
         flags |= Flag.PARTIAL * self.sack.partial | Flag.FEEDBACK * bool(self.feedback)
         head = _HEADS[self.version].pack(
             self.version,
@@ -105,7 +125,7 @@ class Frame:
             *([flags >> 8] if self.version > 1 else []),
         )
         edges = b"".join(e.to_bytes(3, "little") for pair in self.sack.ranges for e in pair)
-        return head + edges + (_pack_feedback(self.feedback) if self.feedback else b"")
+        return head + edges + held + (_pack_feedback(self.feedback) if self.feedback else b"")
 
     @classmethod
     def parse(cls, data: bytes) -> Frame:
@@ -119,10 +139,13 @@ class Frame:
         bits |= fields[9] << 8 if version > 1 else 0
         if bits & ~_KNOWN_FLAGS:
             raise ValueError("the control frame has a flag that its version does not")
-        flags, end = Flag(bits), head.size + RANGE_BYTES * count
+        flags, ranges_end = Flag(bits & sum(Flag)), head.size + RANGE_BYTES * count
+        end = ranges_end
+        if Flag.HELD in flags:
+            end += 1 + _HELD.size * int.from_bytes(data[end : end + 1], "little")
         if len(data) < end or (len(data) > end) != (Flag.FEEDBACK in flags):
             raise ValueError("the control frame's length does not match its fields")
-        edges = [int.from_bytes(data[at : at + 3], "little") for at in range(head.size, end, 3)]
+        edges = [int.from_bytes(data[at : at + 3], "little") for at in range(head.size, ranges_end, 3)]
         if edges != sorted(set(edges)):
             raise ValueError("the control frame's ranges are out of order")
         ranges = tuple(zip(edges[::2], edges[1::2], strict=True))
@@ -130,7 +153,7 @@ class Frame:
         if not session:
             raise ValueError("the control frame has no session")
         return cls(
-            flags & ~(Flag.PARTIAL | Flag.FEEDBACK),
+            flags & ~_IMPLIED_FLAGS,
             source,
             destination,
             session,
@@ -141,6 +164,8 @@ class Frame:
             SelectiveAck(delivered, ranges, Flag.PARTIAL in flags),
             _parse_feedback(data[end:]) if Flag.FEEDBACK in flags else None,
             version,
+            _parse_held(data[ranges_end + 1 : end]),
+            1 << (bits >> _REPEATS_SHIFT),
         )
 
 
@@ -152,10 +177,25 @@ def later_version(data: bytes, source: int, destination: int) -> int | None:
     return version if version > VERSION and addresses == [source, destination] else None
 
 
-def room_for_ranges(feedback: Feedback | None) -> int:
-    """Return how many ranges fit in a frame beside ``feedback``."""
-    used = _HEADS[VERSION].size + (len(_pack_feedback(feedback)) if feedback else 0)
+def room_for_ranges(feedback: Feedback | None, held: tuple[HeldBlocks, ...]) -> int:
+    """Return how many ranges fit in a frame beside the rest."""
+    used = _HEADS[VERSION].size + len(_pack_held(held))
+    used += len(_pack_feedback(feedback)) if feedback else 0
     return min(MAX_RANGES, (MAX_BYTES - used) // RANGE_BYTES)
+
+
+def _pack_held(held: tuple[HeldBlocks, ...]) -> bytes:
+    return bytes([len(held)]) + b"".join(
+        _HELD.pack(first_id, blocks, round(min(information * _INFORMATION_STEPS, 255)))
+        for first_id, blocks, information in held
+    )
+
+
+def _parse_held(data: bytes) -> tuple[HeldBlocks, ...]:
+    return tuple(
+        HeldBlocks(first_id, blocks, steps / _INFORMATION_STEPS)
+        for first_id, blocks, steps in _HELD.iter_unpack(data)
+    )
 
 
 def _pack_feedback(feedback: Feedback) -> bytes:

@@ -15,11 +15,14 @@ from typing import Any
 from ..._checks import in_range
 from .._messages import Arrival, Burst, Feedback
 from .._settings import LinkSettings
+from ..adaptation._front import EMPTY_BURST_CODES, repeats_after, repeats_of
 from ..adaptation._observer import Observer
 from ._arq import ReceiveWindow
 from ._closing import Closing
 from ._frames import COUNTER_MODULUS, VERSION, Flag, Frame, later_version, room_for_ranges
-from ._sender import LONGEST_DATA, Payload, Sender, SentBurst
+from ._harq import FailedBlocks, information_by_id
+from ._packing import Payload
+from ._sender import LONGEST_DATA, Sender, SentBurst
 from ._session import Origin, Session
 from ._turns import Turns
 
@@ -37,6 +40,7 @@ _IDLE_SECONDS, _IDLE_SYMBOLS = 5.0, 1e6
 # to about a tenth of their time on air.
 _SYMBOLS_PER_RANGE = 512
 _MIN_RANGES = 8
+_USUAL_FRAME_BYTES, _LONG_FRAME_BYTES = 40, 512
 
 
 class Node:
@@ -63,9 +67,11 @@ class Node:
         self._session = Session(settings.arq, self._rng)
         self._closing = Closing(has_stream)
         self._turns = Turns(settings.half_duplex, settings.symbol_rate, self._rng)
-        self._sender = Sender(settings)
+        self._sender = Sender(settings, self._rng.randrange(COUNTER_MODULUS))
         self._observer = Observer()
         self._receive_window = ReceiveWindow()
+        self._failed_blocks = FailedBlocks()
+        self._repeats = 1  # of our bursts' front, as the peer wants it
         self._whole_packets: deque[bytes] = deque()
         self._records: deque[SentBurst] = deque(maxlen=_RECORDS)
         self._number = 0  # of our last burst
@@ -80,7 +86,6 @@ class Node:
         self._counts: Counter[str] = Counter()
         self._last_format = {"mode": "", "modulation": "", "code": ""}
         self.last_heard: dict[str, Any] = {"snr_db": math.nan}
-        self._short = settings.symbols(0, 0, **self._format(Payload()), control_bytes=512)
 
     @property
     def has_room(self) -> bool:
@@ -176,7 +181,8 @@ class Node:
             self.sound_again()
         self._number += 1
         polls, holds = self._awaits_answer or bool(self._challenge_version), bool(sender.report)
-        load = sender.load(self._number, turns.unanswered)
+        front = self._empty_symbols(self._repeats, _USUAL_FRAME_BYTES)
+        load = sender.load(self._number, turns.unanswered, front)
         plan = load.plan
         follows = bool(
             plan and sender.ready and turns.may_continue(now, plan.symbols, sender.turn_bursts)
@@ -185,15 +191,20 @@ class Node:
             Flag.POLL * polls | Flag.MORE_DATA * bool(sender.ready) | Flag.TURN_CONTINUES * follows
         )
         flags |= Flag.HOLDS_REPORT * holds | Flag.UNACKNOWLEDGED * (not self._settings.arq)
-        burst = self._assemble(load, self._frame(Flag(flags) | self._closing.flags).pack())
+        # Either direction may be the one that is too weak, so a search makes both more robust.
+        search = 1 if plan else repeats_after(turns.unanswered)
+        wanted = max(self._observer.repeats_wanted, search)
+        frame = self._frame(Flag(flags) | self._closing.flags, wanted)
+        burst = self._assemble(load, frame.pack(), max(self._repeats, search))
 
-        answer = (polls or self._peer_busy) * self._short + self._peer_busy * LONGEST_DATA
-        previous = turns.began
+        answer = self._peer_busy * LONGEST_DATA
+        if polls or self._peer_busy:
+            answer += self._empty_symbols(wanted, _LONG_FRAME_BYTES)
         turns.sent(now, burst.symbols, follows, answer)
         sizes = tuple(map(len, load.packets))
         self._records.append(
             SentBurst(
-                self._number, turns.free_at, turns.began - previous, not follows, holds, plan, sizes
+                self._number, turns.free_at, not follows, holds, plan, sizes, load.resent
             )
         )
         self._counts.update(bursts=1, bursts_precoded=bool(burst.report), symbols=burst.symbols)
@@ -235,6 +246,7 @@ class Node:
             "repeats": window.repeats,
             "staleness": self.staleness,
             "peer_version": self.peer_version,
+            "burst_version": self._settings.burst_version,
             **{name: counts[name] for name in (*names.split(), "peer_restarts")},
         }
 
@@ -251,11 +263,13 @@ class Node:
         """Poll, so that either the peer shows itself alive or the stranger proves a restart."""
         if Flag.POLL in frame.flags:
             self._challenge_version = frame.best_version
+            self._repeats = max(self._repeats, frame.repeats_wanted, repeats_of(arrival))
         current = self._session.is_answer(frame) and frame.heard == self._number % COUNTER_MODULUS
         self._note_turn(frame, arrival, now, current)
 
     def _meet(self, has_restarted: bool) -> None:
         self._version, self._observer, self._feedback = 1, Observer(), None
+        self._failed_blocks = FailedBlocks()
         self._closing.forget_peer()
         if has_restarted:
             self._counts.update(peer_restarts=1)
@@ -267,10 +281,16 @@ class Node:
         self._heard = frame.number
         self.peer_version = self._version = max(self._version, frame.best_version)
         self._sender.established = self._session.established
+        self._sender.peer_combines = self._version > 1
+        self._observer.note(arrival)
+        # A frame of version 1 cannot say what its sender wants, so the paths are taken to be alike.
+        alike = max(self._observer.repeats_wanted, repeats_of(arrival))
+        self._repeats = frame.repeats_wanted if frame.version > 1 else alike
         self.last_heard = {name: getattr(arrival, name) for name in _MEASUREMENTS}
         self._counts.update(bursts_heard=1)
         if self._session.is_answer(frame):
             self._closing.hear(frame)
+            self._failed_blocks.note(arrival, frame.heard)
             self._take_answer(frame, arrival, now)
         self._take_packets(frame, arrival.packets)
         if Flag.POLL in frame.flags:
@@ -284,7 +304,8 @@ class Node:
 
     def _note_turn(self, frame: Frame, arrival: Arrival, now: float, current: bool) -> None:
         follows = Flag.TURN_CONTINUES in frame.flags
-        self._turns.heard(now, arrival.samples // 2, current, follows, self._short + LONGEST_DATA)
+        front = self._empty_symbols(self._observer.repeats_wanted, _LONG_FRAME_BYTES)
+        self._turns.heard(now, arrival.samples // 2, current, follows, front + LONGEST_DATA)
 
     def _record(self, number: int) -> SentBurst | None:
         age = (self._number - number) % COUNTER_MODULUS
@@ -292,7 +313,7 @@ class Node:
 
     def _take_answer(self, frame: Frame, arrival: Arrival, now: float) -> None:
         self._confirmed = self._number - (self._number - frame.heard) % COUNTER_MODULUS
-        self._sender.window.acknowledge(self._confirmed, frame.sack)
+        self._sender.window.acknowledge(self._confirmed, frame.sack, information_by_id(frame.held))
         if frame.feedback and (record := self._record(frame.feedback.about)):
             # Only the first answer to a burst has feedback, so only that one times the round trip.
             # A later one would include the peer's own timeout (Karn's rule).
@@ -317,12 +338,13 @@ class Node:
             else:
                 self.count_drop()
 
-    def _frame(self, flags: Flag) -> Frame:
+    def _frame(self, flags: Flag, repeats_wanted: int) -> Frame:
         feedback, self._feedback = self._feedback, None
         if feedback and self._settings.reciprocal:
             feedback = replace(feedback, report=b"")
         ranges = max(self._unanswered_symbols // _SYMBOLS_PER_RANGE, _MIN_RANGES)
         self._unanswered_symbols = 0
+        held = self._failed_blocks.listing(self._number)
         version, self._challenge_version = min(self._version, self._challenge_version or VERSION), 0
         return Frame(
             flags,
@@ -333,30 +355,48 @@ class Node:
             self._number,
             self._heard if self._session.peer else VERSION,  # see Frame.best_version
             self._sender.report_about,
-            self._receive_window.sack(min(ranges, room_for_ranges(feedback))),
+            self._receive_window.sack(min(ranges, room_for_ranges(feedback, held))),
             feedback,
             version,
+            held,
+            repeats_wanted,
         )
 
-    def _format(self, load: Payload) -> dict[str, Any]:
-        plan = load.plan
-        modulation, code = (plan.modulation, plan.code) if plan else self._settings.formats[0]
-        block = self._settings.block_for(plan.symbols if plan else 0)
-        return {"modulation": modulation, "code": code, "block": block}
+    def _empty_format(self, repeats: int) -> dict[str, Any]:
+        # Until the peer has reported on our bursts, its own show how long the channel is.
+        form = self._settings.empty_format(self._sender.guard or self._observer.guard)
+        if repeats > 1 and self._settings.burst_version > 1:
+            form.update(modulation="qpsk", code=EMPTY_BURST_CODES[repeats])
+        return form
 
-    def _assemble(self, load: Payload, control: bytes) -> Burst:
+    def _empty_symbols(self, repeats: int, control_bytes: int) -> int:
+        form = self._empty_format(repeats)
+        return self._settings.symbols(0, 0, **form, control_bytes=control_bytes)
+
+    def _assemble(self, load: Payload, control: bytes, repeats: int) -> Burst:
         report = self._sender.report if load.plan and load.plan.precoded else b""
         age = self._number - self._sender.report_about
         carry_taps = self._settings.reciprocal or age > _MAX_NAMED_REPORT_AGE
-        form = self._format(load)
+        form = self._empty_format(repeats)
+        if load.plan:
+            form = {name: getattr(load.plan, name) for name in form}
+        if load.groups:
+            form["front_repeats"] = repeats
         symbols = self._settings.symbols(
-            sum(map(len, load.packets)),
-            len(load.packets),
+            0 if load.groups else sum(map(len, load.packets)),
+            len(load.groups or load.packets),
+            run_units=sum(group.blocks * group.length for group in load.groups),
             precoded=bool(report),
             control_bytes=len(control),
             report_bytes=len(report) * carry_taps,
             **form,
         )
         return Burst(
-            control, load.packets, report=report, carry_taps=carry_taps, symbols=symbols, **form
+            control,
+            load.packets,
+            report=report,
+            carry_taps=carry_taps,
+            symbols=symbols,
+            groups=load.groups,
+            **form,
         )

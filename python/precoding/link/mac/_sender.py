@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from contextlib import suppress
 from dataclasses import dataclass
 
 from ..._report import Report
 from .._messages import Feedback
 from .._settings import AUTO, MAX_BURST_BYTES, MAX_BURST_PACKETS, LinkSettings
-from ..adaptation._adapter import Adapter, Plan
-from ..adaptation._thresholds import bits_per_symbol
-from ._arq import OFFSET_BYTES, TransmitWindow
+from ..adaptation._adapter import Adapter, Demand, Plan, sinrs_of
+from ._arq import TransmitWindow
+from ._packing import Payload, pack_code_blocks, pack_segments, pack_whole
 
-LONGEST_DATA = 32768  # symbols: 16 ms at 2 MBd, of which the burst's front is 4%
+LONGEST_DATA = 65536  # symbols: 33 ms at 2 MBd, of which the burst's front is 2%
 
-_FIRST_DATA = 2048
+# Without hybrid ARQ a burst that fails is wasted, so bursts start shorter and stay shorter.
+_LONGEST_PLAIN_DATA = 32768
+_FIRST_DATA, _FIRST_HYBRID_DATA = 2048, 8192
+_SHORTEST_DATA = 768
 _MAX_TURN_BURSTS = 256
 _QUEUE_BYTES = 2 * MAX_BURST_BYTES
 _QUEUE_PACKETS = 4 * MAX_BURST_PACKETS
-_CRC_BYTES = 4
 # After this many soundings without an answer, data goes unprecoded.
 _SOUNDINGS = 5
 # After this many turns without an answer, ARQ only probes, and no report is used.
@@ -29,37 +30,30 @@ _REPORT_LIFETIME = 16
 
 
 @dataclass(frozen=True)
-class Payload:
-    """The data of one burst. A sounding has no plan."""
-
-    plan: Plan | None = None
-    packets: tuple[bytes, ...] = ()
-
-
-@dataclass(frozen=True)
 class SentBurst:
     """What is remembered of a burst until its feedback comes."""
 
     number: int
     ended: float
-    interval: float  # from the start of the burst before to its own
     ended_turn: bool
     held_report: bool
     plan: Plan | None
     sizes: tuple[int, ...]
+    resent: int  # the first so many packets were further parity
 
 
 class Sender:
     """Turns queued packets into the loads of bursts."""
 
-    def __init__(self, settings: LinkSettings) -> None:
-        self.window = TransmitWindow()
+    def __init__(self, settings: LinkSettings, first_block_id: int) -> None:
+        self.window = TransmitWindow(first_block_id)
         self.report = b""
         self.report_about = 0
         self.informed_at = math.inf  # when feedback last came, if it has since forget()
         self.packets_loaded = self.bytes_loaded = 0  # without ARQ
         self.turn_bursts = 1  # the most that a half-duplex turn may have
         self.established = False  # whether the peer is known, and so can take ARQ segments
+        self.peer_combines = False  # whether it knows hybrid ARQ
         self._settings = settings
         self._adapter = Adapter(settings)
         self._whole_packets: deque[bytes] = deque()
@@ -68,6 +62,12 @@ class Sender:
         self._first_valid = 0
         self._ageing_known = False
         self._longest: float = _FIRST_DATA
+        self._has_outrun = False  # whether the channel has ever changed too much within a burst
+
+    @property
+    def guard(self) -> int:
+        """The guard that the peer wants, or 0 if it has not said."""
+        return self._adapter.forecast.guard
 
     @property
     def ready(self) -> int:
@@ -107,8 +107,8 @@ class Sender:
         """Whether data, or the first sounding, should go without waiting for an answer."""
         return self.ready > 0 and (self._may_load(unanswered) or not self._soundings + unanswered)
 
-    def load(self, number: int, unanswered: int) -> Payload:
-        """Return what the burst with this number carries."""
+    def load(self, number: int, unanswered: int, front: int) -> Payload:
+        """Return what the burst with this number carries, after a front of so many symbols."""
         if not self.ready:
             return Payload()
         if not self._may_load(unanswered):
@@ -118,82 +118,68 @@ class Sender:
         can_precode = bool(self.report) and unanswered < _REPORT_LIFETIME
         can_precode &= self._ageing_known or self._settings.mode != AUTO
         whole_bytes = len(self._whole_packets[0]) if self._whole_packets else 0
-        plan = self._adapter.plan(can_precode, self._longest, self.ready, whole_bytes)
-        self._longest = min(1.25 * self._longest, LONGEST_DATA)
-        room = self._capacity(plan)
-        return Payload(
-            plan,
-            self._take_whole_packets(room)
-            if self._whole_packets
-            else self._cut(number, plan, room),
+        hybrid = self.peer_combines and self._settings.allows_hybrid_arq
+        if not hybrid:
+            self.window.abandon_blocks()
+        longest = (
+            max(self._longest, _FIRST_HYBRID_DATA)
+            if hybrid
+            else min(self._longest, _LONGEST_PLAIN_DATA)
         )
+        self._longest = min(longest * (1.05 if self._has_outrun else 1.25), LONGEST_DATA)
+        plan = self._adapter.plan(
+            Demand(can_precode, hybrid, longest, front, self.ready, whole_bytes)
+        )
+        if not whole_bytes:
+            return (pack_code_blocks if hybrid else pack_segments)(plan, self.window, number)
+        load = pack_whole(plan, self._whole_packets)
+        size = sum(map(len, load.packets))
+        self._whole_bytes -= size
+        self.bytes_loaded += size
+        self.packets_loaded += len(load.packets)
+        return load
 
     def learn(self, feedback: Feedback, record: SentBurst, now: float) -> None:
         """Take in the feedback about a burst."""
-        if feedback.change is not None and record.number > self._first_valid:
-            self._adapter.note_change(feedback.change, record.interval)
-        if record.plan:
-            self._adapter.correct(feedback, record.plan, record.sizes)
-            self._limit_length(feedback.passed, record.plan.symbols)
+        plan, forecast = record.plan, self._adapter.forecast
+        if plan and len(feedback.passed) == len(record.sizes):
+            self._weigh_packets(feedback, plan, record)
         if record.number < self._first_valid:
             return
         if record.held_report and self._ageing_known:
-            self._adapter.follow(feedback, record.plan)
+            forecast.follow(*sinrs_of(feedback, plan), plan.foreseen_db if plan else None)
         else:
-            self._adapter.restart(feedback)
+            forecast.restart(*sinrs_of(feedback, plan))
         self._ageing_known |= record.held_report
         self.informed_at = now
-        self.report = b""
-        with suppress(ValueError):
-            Report.from_bytes(feedback.report)
-            self.report, self.report_about = feedback.report, record.number
+        try:
+            report = Report.from_bytes(feedback.report)
+        except ValueError:
+            self.report = b""
+            return
+        self.report, self.report_about = feedback.report, record.number
+        forecast.take_report(report, plan.symbols if plan else 0, now - record.ended)
 
-    def _limit_length(self, passed: tuple[bool, ...], symbols: float) -> None:
-        """Let bursts and turns grow long only as the channel proves able to carry them."""
-        if not any(passed):
-            self._longest = min(self._longest, max(symbols / 2, _FIRST_DATA))
+    def _weigh_packets(self, feedback: Feedback, plan: Plan, record: SentBurst) -> None:
+        """Correct the thresholds, and let bursts and turns grow as the channel proves able."""
+        passed, sizes = feedback.passed[record.resent :], record.sizes[record.resent :]
+        reach = max((index + 1 for index, good in enumerate(passed) if good), default=0)
+        if 0 < reach < len(passed) and all(passed[:reach]) and not self._settings.is_tracked:
+            # Only the end failed, so the cause is the burst's length and not its rate.
+            self._longest = max(plan.symbols * reach / len(passed), _SHORTEST_DATA)
+            self._has_outrun = True
+            return
+        size = sum(sizes) / max(len(sizes), 1)
+        is_surprise = bool(passed) and self._adapter.correct(feedback, plan, passed, size)
+        if not reach and (is_surprise or not plan.hybrid):
+            self._longest = min(self._longest, max(plan.symbols / 2, _FIRST_DATA))
             self.turn_bursts = max(self.turn_bursts // 4, 1)
-        elif passed[-1]:
-            self._longest = min(max(self._longest, 4 * symbols), LONGEST_DATA)
+        elif plan.hybrid or reach == len(passed):
+            growth = 1 if self._has_outrun else 4
+            self._longest = min(max(self._longest, growth * plan.symbols), LONGEST_DATA)
             self.turn_bursts = min(4 * self.turn_bursts, _MAX_TURN_BURSTS)
 
     def _may_load(self, unanswered: int) -> bool:
         if self._settings.arq and (unanswered >= _PROBE_ONLY_AFTER or not self.established):
             return False
         return self.informed_at < math.inf or self._soundings >= _SOUNDINGS
-
-    def _capacity(self, plan: Plan) -> int:
-        """Return the bytes, checksums included, that fill the plan's blocks."""
-        per_block = self._settings.block_for(plan.symbols) - self._settings.guard
-        symbols = math.ceil(plan.symbols / per_block) * per_block
-        # A little is left over for the code's tail bits.
-        return min(
-            int(0.996 * symbols * bits_per_symbol(plan.modulation, plan.code) / 8) - 2,
-            MAX_BURST_BYTES,
-        )
-
-    def _take_whole_packets(self, room: int) -> tuple[bytes, ...]:
-        packets: list[bytes] = []
-        while self._whole_packets and len(packets) < MAX_BURST_PACKETS:
-            room -= len(self._whole_packets[0]) + _CRC_BYTES
-            if room < 0 and packets:
-                break
-            packets.append(self._whole_packets.popleft())
-        size = sum(map(len, packets))
-        self._whole_bytes -= size
-        self.bytes_loaded += size
-        self.packets_loaded += len(packets)
-        return tuple(packets)
-
-    def _cut(self, number: int, plan: Plan, room: int) -> tuple[bytes, ...]:
-        overhead = OFFSET_BYTES + _CRC_BYTES
-        count = max(round(room / plan.segment_bytes), 1)
-        size = max(math.ceil(room / count), overhead + 1)
-        # Overrun the plan by up to a tenth if that saves sending another burst for a few bytes.
-        needed = self.ready + overhead * (count + 1)
-        room = min(needed, MAX_BURST_BYTES) if needed < 1.1 * room + 32 else max(room, size)
-        segments: list[bytes] = []
-        while self.window.ready and room > overhead and len(segments) < MAX_BURST_PACKETS:
-            segments.append(self.window.cut(number, min(size, room) - _CRC_BYTES))
-            room -= len(segments[-1]) + _CRC_BYTES
-        return tuple(segments)
