@@ -6,6 +6,7 @@ flags: [python, cpp]
 parameters:
 - {id: guard, label: Guard Length, dtype: int, default: '32', hide: part}
 - {id: staleness, label: Staleness, dtype: real, default: '0', hide: part}
+- {id: threads, label: Threads, dtype: int, default: '0', hide: part}
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -19,10 +20,11 @@ outputs:
 asserts:
 - ${ 4 <= guard <= 256 }
 - ${ 0 <= staleness <= 1 }
+- ${ 0 <= threads <= 64 }
 
 templates:
   imports: from gnuradio import precoding
-  make: precoding.burst_receiver(guard=${guard}, staleness=${staleness})
+  make: precoding.burst_receiver(guard=${guard}, staleness=${staleness}, threads=${threads})
   callbacks:
   - set_staleness(${staleness})
 
@@ -33,7 +35,8 @@ cpp_templates:
   make: |-
     <% from gnuradio.precoding import _cpp %>this->${id} = precoding::burst_receiver::make(
         ${_cpp.argument(guard)},
-        ${_cpp.argument(staleness)});
+        ${_cpp.argument(staleness)},
+        ${_cpp.argument(threads)});
   callbacks:
   - '<% from gnuradio.precoding import _cpp %>set_staleness(${_cpp.argument(staleness)})'
   packages: [gnuradio-precoding]
@@ -52,5 +55,6 @@ documentation: |-
 
   Guard Length: not needed, since each burst tells its own.
   Staleness: the share of the channel's energy that will have changed when a report is used. Reports are designed to withstand that.
+  Threads: how many cores may decode at once, or 0 for all, up to four. The output is the same for any number.
 
 file_format: 1

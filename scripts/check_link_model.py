@@ -26,8 +26,7 @@ def main() -> int:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=4, help="runs mostly wait, so more than cores")
     args = parser.parse_args()
-    # A modem reserves large buffers that it seldom touches. Mapped afresh, they need no clearing.
-    os.environ.update(SHORT_QUEUES, MALLOC_MMAP_THRESHOLD_="262144")
+    os.environ.update(SHORT_QUEUES)
     seeds = range(args.first_seed, args.first_seed + args.runs)
     batches = [seeds[start : start + _BATCH] for start in range(0, len(seeds), _BATCH)]
     counts, violations = Counter(), {}

@@ -52,7 +52,7 @@ def delivered(name: str, seed: int, bursts: int, scheme: str) -> float:
                 return 0.0
             sending += ["--csi", "report.json"]
         sent, heard = carry(folder, channel, rng.bytes(6000 * bursts), sending)
-    return float(heard.get("packets", 0) / sent["packets"])
+    return float(heard.get("packets_ok", 0) / sent["packets"])
 
 
 def main() -> None:

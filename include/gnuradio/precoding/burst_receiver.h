@@ -19,11 +19,13 @@ public:
     using sptr = std::shared_ptr<burst_receiver>;
 
     /*!
-     * \param guard the transmitter's guard in symbols, from 4 to 256, which sizes the preamble
+     * \param guard not needed, since each burst tells its own; from 4 to 256
      * \param staleness the share of the channel's energy, from 0 to 1, that will have changed by
      *        the time that a report is used; reports are designed to withstand that
+     * \param threads how many cores may decode at once, or 0 for all, up to four; the output is
+     *        the same for any number
      */
-    static sptr make(int guard = 32, float staleness = 0);
+    static sptr make(int guard = 32, float staleness = 0, int threads = 0);
 
     virtual void set_staleness(float staleness) = 0;
 

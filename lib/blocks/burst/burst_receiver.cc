@@ -5,8 +5,8 @@
 #include "blocks/base/ports.h"
 #include "blocks/base/resumable_block.h"
 #include "blocks/base/subscribers.h"
+#include "blocks/burst/decoder_pool.h"
 #include "kernels/base/parameters.h"
-#include "kernels/burst/rx/demodulator.h"
 #include "kernels/fec/soft_bits.h"
 
 #include <gnuradio/io_signature.h>
@@ -23,11 +23,12 @@ namespace {
 class burst_sink : public gr::block
 {
 public:
-    burst_sink()
+    explicit burst_sink(std::size_t threads)
         : block("burst_sink",
                 io_signature::make(1, 1, sizeof(gr_complex)),
                 io_signature::make(0, 0, 0)),
-          d_demodulator([this](const auto& burst) { publish(burst); })
+          d_demodulator([this](const auto& burst) { publish(burst); }),
+          d_pool(d_demodulator, threads)
     {
         for (const pmt::pmt_t& port : ports()) {
             message_port_register_out(port);
@@ -82,6 +83,7 @@ public:
             if (input_has_ended(*this)) {
                 d_demodulator.flush();
             }
+            d_pool.drain();
         }
         return true;
     }
@@ -94,6 +96,7 @@ public:
 
     bool stop() override
     {
+        d_pool.drain();
         ask_for_large_buffer();
         return true;
     }
@@ -233,6 +236,7 @@ private:
     bool d_holds_last = false;
     bool d_has_told_swap = false;
     std::atomic<float> d_staleness = 0;
+    decoder_pool d_pool; // last, so that its threads end before what they use
     std::atomic<std::size_t> d_dropped = 0;
 };
 
@@ -261,11 +265,12 @@ private:
 
 } // namespace
 
-burst_receiver::sptr burst_receiver::make(int guard, float staleness)
+burst_receiver::sptr burst_receiver::make(int guard, float staleness, int threads)
 {
     // Each burst tells its own guard. The argument stays for the programs that give it.
     kernels::in_range("guard", guard, kernels::min_guard, kernels::max_feedback_taps);
-    const auto sink = gnuradio::make_block_sptr<burst_sink>();
+    const auto sink =
+        gnuradio::make_block_sptr<burst_sink>(kernels::in_range("threads", threads, 0, 64));
     sink->set_staleness(staleness);
     return gnuradio::make_block_sptr<burst_receiver_impl>(sink);
 }

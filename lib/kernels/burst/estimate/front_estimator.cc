@@ -243,10 +243,7 @@ void front_estimator::refit_tone(received_burst& burst)
 float front_estimator::measure_noise(channel_estimate& channel)
 {
     const std::span<float> weights = std::span(d_weights).first(d_bins);
-    std::fill(std::copy_n(d_residual.begin(), d_count, d_time.begin()),
-              d_time.begin() + d_bins,
-              sample{});
-    d_transforms[d_bins].forward(d_time, d_spectrum);
+    transform(samples_in(d_residual).first(d_count));
     volk_32fc_magnitude_squared_32f(weights.data(), d_spectrum.data(), d_bins);
 
     // A channel that moves leaves a residual with peaks of its own. It differs from an interferer
@@ -267,29 +264,31 @@ float front_estimator::measure_noise(channel_estimate& channel)
     return floor;
 }
 
-/// The adjoint of predict(), with each frequency weighed by how quiet it is. `tapered` is left so
-/// weighed.
+/// Leave in d_spectrum the transform of samples that start at d_first.
+void front_estimator::transform(samples_in samples)
+{
+    const auto first = std::fill_n(d_time.begin(), d_first, sample{});
+    std::fill(std::ranges::copy(samples, first).out, d_time.begin() + d_bins, sample{});
+    d_transforms[d_bins].forward(d_time, d_spectrum);
+}
+
+/// The adjoint of predict(), with each frequency weighed by how quiet it is. d_spectrum must hold
+/// the transform of `tapered`, which is left so weighed.
 void front_estimator::correlate_back(samples_out tapered, samples_out taps)
 {
-    fft_pair& transform = d_transforms[d_bins];
     const samples_out spectrum = samples_out(d_spectrum).first(d_bins);
-    const samples_out time = samples_out(d_time).first(d_bins);
-    if (!d_is_white) {
-        std::fill(std::ranges::copy(tapered, time.begin()).out, time.end(), sample{});
-        transform.forward(time, spectrum);
-        weigh(spectrum, d_weights, spectrum);
-        transform.inverse(spectrum, time);
-        std::copy_n(time.begin(), d_count, tapered.begin());
-    }
-    std::ranges::fill(time, sample{});
-    weigh(tapered, d_taper, time.subspan(d_first));
-    transform.forward(time, spectrum);
-    multiply_conjugate(spectrum, d_known, spectrum);
     if (d_is_white) {
-        keep_band(spectrum);
+        keep_band(spectrum); // and one taper is enough
+    } else {
+        weigh(spectrum, d_weights, spectrum);
+        d_transforms[d_bins].inverse(spectrum, d_time);
+        std::copy_n(&d_time[d_first], d_count, tapered.begin());
+        weigh(tapered, d_taper, spectrum);
+        transform(spectrum.first(d_count));
     }
-    transform.inverse(spectrum, time);
-    std::copy_n(time.begin(), longest, taps.begin());
+    multiply_conjugate(spectrum, d_known, spectrum);
+    d_transforms[d_bins].inverse(spectrum, d_time);
+    std::copy_n(d_time.begin(), longest, taps.begin());
 }
 
 front_estimator::findings front_estimator::correct(received_burst& burst, float noise)
@@ -410,6 +409,7 @@ void front_estimator::solve(float noise)
         scale(d_direction, size / std::exchange(before, size), d_direction);
         add_scaled(d_product, 1, d_direction);
         predict(d_direction, samples);
+        transform(samples);
         correlate_back(samples, d_product);
         for (std::size_t n = 0; n < longest; ++n) {
             d_product[n] += loading[n] * d_direction[n];

@@ -45,6 +45,7 @@ private:
     void take_residual(received_burst& burst);
     void refit_tone(received_burst& burst);
     float measure_noise(channel_estimate& channel);
+    void transform(samples_in samples);
     void correlate_back(samples_out tapered, samples_out taps);
     findings correct(received_burst& burst, float noise);
     float profile_far_taps(float tap_noise);

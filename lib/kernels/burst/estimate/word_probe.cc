@@ -249,7 +249,9 @@ bool word_probe::shows_motion() const
         squares += weight * weight;
         fourths += weight * weight * weight * weight;
     }
-    const float noise = d_burst->channel().noise_floor;
+    // Under an interferer, equalising block by block costs a few dB in leakage.
+    const float noise =
+        d_burst->channel().noise_floor * (d_burst->channel().noise.is_white() ? 1.0F : 8.0F);
     const float spread = std::max(energy / (words * squares), 1.0F);
     const float error = 4 * products / (pairs * fourths);
     const float deviation = 4 * spread * std::sqrt(0.8F / (pairs * fourths));

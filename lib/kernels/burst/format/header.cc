@@ -139,7 +139,9 @@ std::size_t burst_header::extension_bytes() const
 
 std::size_t burst_header::extension_symbols() const
 {
-    return message_coder::robust_symbols(extension_bytes()) * repeats_of(*this);
+    // A long header block holds its message a third more often than its length would suggest.
+    const std::size_t repeats = repeats_of(*this);
+    return message_coder::robust_symbols(extension_bytes()) * (repeats + repeats / 2);
 }
 
 std::size_t burst_header::section_start() const

@@ -50,8 +50,22 @@ bool burst_decoder::open(const recent_samples& stream, const candidate& found, o
     return true;
 }
 
-decoded_burst
-burst_decoder::decode(const recent_samples& stream, opened_burst& burst, float staleness)
+void burst_decoder::gather(const recent_samples& stream, opened_burst& burst) const
+{
+    const channel_estimate& channel = burst.received.channel;
+    const float interference = channel.noise_variance * (channel.noise.mean() - 1);
+    cleaning how = burst.received.cleaned.cleaned();
+    how.excised =
+        interference > least_notched && !d_waveforms.of_section(burst.header).weighs_noise();
+    burst.received.cleaned.take(stream, burst.needed, burst.preamble, how);
+}
+
+bool burst_decoder::needs_history(const burst_header& header)
+{
+    return header.hybrid || (header.precoded && header.report_bytes == 0);
+}
+
+decoded_burst burst_decoder::decode(opened_burst& burst, float staleness)
 {
     const burst_header& header = burst.header;
     received_burst& received = burst.received;
@@ -60,16 +74,8 @@ burst_decoder::decode(const recent_samples& stream, opened_burst& burst, float s
     result.packets = std::span(d_packets).first(header.hybrid ? 0 : header.packets);
     d_packets.fill({});
 
-    cleaning how = received.cleaned.cleaned();
-    received.cleaned.take(stream, burst.needed, burst.preamble, how);
     burst_view view(received, header.front().through_header());
     if (read_extension(header, view, result) && header.packets > 0) {
-        const float interference =
-            received.channel.noise_variance * (received.channel.noise.mean() - 1);
-        if (interference > least_notched && !d_waveforms.of_section(header).weighs_noise()) {
-            how.excised = true;
-            received.cleaned.take(stream, burst.needed, burst.preamble, how);
-        }
         read_data(burst, view, result);
     }
     result.report =
@@ -106,7 +112,7 @@ bool burst_decoder::read_extension(const burst_header& header,
     if (!header.precoded) {
         return true;
     }
-    const auto report = header.report_bytes > 0 ? carried : d_reporter.recall(header.report_name);
+    const auto report = header.report_bytes > 0 ? carried : d_issued.recall(header.report_name);
     return unpack_report(report, d_used_report) == nullptr &&
            d_waveforms.of_scheme(header).can_use(d_used_report);
 }

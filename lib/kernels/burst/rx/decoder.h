@@ -29,8 +29,18 @@ public:
     /// the candidate is no burst.
     bool open(const recent_samples& stream, const candidate& found, opened_burst& burst);
 
-    /// Receive the rest, from the samples that the burst needs.
-    decoded_burst decode(const recent_samples& stream, opened_burst& burst, float staleness);
+    /// Give the burst its own cleaned copy of the samples that it needs, once they have all come.
+    void gather(const recent_samples& stream, opened_burst& burst) const;
+
+    /// Receive the rest. This may run on one thread while the two methods above run on another.
+    decoded_burst decode(opened_burst& burst, float staleness);
+
+    /// Whether a burst needs what earlier ones left: soft bits, or a report that it only names. Any
+    /// other can go to any decoder.
+    static bool needs_history(const burst_header& header);
+
+    /// Note a report as issued.
+    void remember(std::span<const std::uint8_t> report) { d_issued.add(report); }
 
 private:
     bool read_extension(const burst_header& header, burst_view& view, decoded_burst& result);
@@ -52,6 +62,7 @@ private:
     message_coder d_coder{ max_message_bytes };
     retrainer d_retrainer;
     reporter d_reporter;
+    report_memory d_issued;
     channel_report d_used_report;
     std::array<std::size_t, max_packets> d_lengths{};
     std::array<std::span<const std::uint8_t>, max_code_blocks> d_packets{};

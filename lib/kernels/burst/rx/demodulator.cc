@@ -33,6 +33,7 @@ void burst_demodulator::push(samples_in samples)
         const std::size_t count = std::min(samples.size(), slice);
         d_stream.append(samples.first(count));
         samples = samples.subspan(count);
+        d_unread = samples.size();
         advance(false);
 
         std::int64_t oldest = d_detector.oldest_needed();
@@ -44,7 +45,24 @@ void burst_demodulator::push(samples_in samples)
     }
 }
 
-void burst_demodulator::flush() { advance(true); }
+void burst_demodulator::flush()
+{
+    advance(true);
+    if (d_dispatcher != nullptr) {
+        d_dispatcher->drain();
+    }
+}
+
+void burst_demodulator::deliver(const decoded_burst& burst)
+{
+    d_decoder.remember(burst.report);
+    d_on_burst(burst);
+}
+
+void burst_demodulator::decode_in_turn(opened_burst& burst, float staleness)
+{
+    deliver(d_decoder.decode(burst, staleness));
+}
 
 /// Things happen in the order of the last sample that each needs, whatever else has arrived.
 void burst_demodulator::advance(bool flushing)
@@ -105,7 +123,10 @@ void burst_demodulator::finish_burst()
     d_is_open = false;
     // A burst that was cut short before its front had ended still has that much to show.
     d_current->needed.end = std::max(d_current->needed.end, d_current->preamble.end);
-    d_on_burst(d_decoder.decode(d_stream, *d_current, d_staleness));
+    d_decoder.gather(d_stream, *d_current);
+    if (d_dispatcher == nullptr || !d_dispatcher->take(d_current, d_staleness, d_unread > 0)) {
+        decode_in_turn(*d_current, d_staleness);
+    }
 }
 
 } // namespace gr::precoding::kernels

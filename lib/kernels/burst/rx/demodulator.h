@@ -7,6 +7,20 @@
 
 namespace gr::precoding::kernels {
 
+/// Takes bursts from a demodulator, to decode them elsewhere while its search goes on.
+class burst_dispatcher
+{
+public:
+    virtual ~burst_dispatcher() = default;
+
+    /// Take over `burst`, and leave a spare in its place. Or return false, but only once every
+    /// earlier burst has been delivered. `is_behind` says that more samples are waiting.
+    virtual bool take(std::unique_ptr<opened_burst>& burst, float staleness, bool is_behind) = 0;
+
+    /// Return once every burst that was taken has been delivered.
+    virtual void drain() = 0;
+};
+
 /// Finds and decodes the bursts in a stream. What it finds does not depend on how the stream is
 /// cut.
 ///
@@ -26,6 +40,14 @@ public:
     /// Decode whatever has begun, as if silence followed.
     void flush();
 
+    /// With a dispatcher, push() may return before its bursts are delivered. flush() never does.
+    void set_dispatcher(burst_dispatcher* dispatcher) { d_dispatcher = dispatcher; }
+
+    /// The dispatcher calls one of these for each burst that it took, in order and one at a time:
+    /// the first for a burst that it has decoded, and the second for one that needs_history().
+    void deliver(const decoded_burst& burst);
+    void decode_in_turn(opened_burst& burst, float staleness);
+
 private:
     void advance(bool flushing);
     void remember(const candidate& found);
@@ -42,6 +64,8 @@ private:
     std::vector<candidate> d_waiting; // for the end of their header, the soonest last
     std::int64_t d_last_front_end = INT64_MIN;
     float d_staleness = 0;
+    burst_dispatcher* d_dispatcher = nullptr;
+    std::size_t d_unread = 0; // of the samples that push() was given
 };
 
 } // namespace gr::precoding::kernels

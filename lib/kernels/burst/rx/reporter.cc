@@ -13,6 +13,9 @@ constexpr float slack_db = 0.02F;
 // Below this Doppler the tracker has many words to average, and needs no more of each.
 constexpr float fast_doppler = 1e-5F;
 
+// Above this one, the longer front that comes with a longer guard does more harm than good.
+constexpr float very_fast_doppler = 2.5e-4F;
+
 float sinr_db(float error) { return 10 * std::log10(std::max(1 / error - 1, 1e-3F)); }
 
 /// The noise to design for when the channel will have changed by a share `staleness` of its energy.
@@ -63,7 +66,7 @@ wish(const burst_header& header, const channel_estimate& channel, channel_report
     const std::size_t needed =
         guard_for(channel, std::min(header.guard, front_layout::min_span), negligible);
     report.guard = needed;
-    if (channel.doppler > fast_doppler) {
+    if (channel.doppler > fast_doppler && channel.doppler < very_fast_doppler) {
         // The tracker sees best when most of the channel fits in half of the word.
         const std::size_t most = guard_for(channel, 16, 10 * negligible);
         report.guard =
@@ -105,12 +108,18 @@ std::span<const std::uint8_t> reporter::write(const burst_header& header,
     d_report.precoded_sinr_db = sinr_db(equaliser.error_with(d_report.feedback.view()));
     form.adapt_report(next, channel, staleness, d_report);
 
-    const std::size_t slot = d_written++ % remembered;
-    const auto room = d_bytes.first((slot + 1) * max_report_bytes).last(max_report_bytes);
-    return d_reports[slot] = room.first(pack_report(d_report, room));
+    return std::span(d_bytes).first(pack_report(d_report, d_bytes));
 }
 
-std::span<const std::uint8_t> reporter::recall(std::uint32_t name) const
+void report_memory::add(std::span<const std::uint8_t> report)
+{
+    const std::size_t slot = d_written++ % remembered;
+    const auto room = d_bytes.first((slot + 1) * max_report_bytes).last(max_report_bytes);
+    std::ranges::copy(report, room.begin());
+    d_reports[slot] = room.first(report.size());
+}
+
+std::span<const std::uint8_t> report_memory::recall(std::uint32_t name) const
 {
     for (std::size_t age = 1; age <= std::min(d_written, remembered); ++age) {
         const auto report = d_reports[(d_written - age) % remembered];

@@ -74,7 +74,10 @@ void bind_bursts(py::module_& m)
         m,
         "burst_receiver",
         "Finds bursts in a stream at two samples a symbol, and gives their packets as PDUs.")
-        .def(py::init(&burst_receiver::make), py::arg("guard") = 32, py::arg("staleness") = 0.0)
+        .def(py::init(&burst_receiver::make),
+             py::arg("guard") = 32,
+             py::arg("staleness") = 0.0,
+             py::arg("threads") = 0)
         .def("set_staleness", &burst_receiver::set_staleness, py::arg("staleness"))
         .def("dropped", &burst_receiver::dropped, "The PDUs for which a reader had no room.");
 }
