@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import itertools
+import threading
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr
 from numpy.typing import NDArray
 
-from .. import _blocks
+from .. import _blocks, channels
 from .._pdus import make_pdu, read_data, read_pdu
+from ..link.blocks._transceiver import transceiver
 from . import signals
-from .timing import Job, Timing, require, timed
+from .timing import Job, ModemJob, Timing, require, timed
 
 _QUEUE_BYTES = 32_000_000  # what the burst transmitter's queue is sure to hold
 _SILENCE = 128  # samples between packets
@@ -27,9 +29,11 @@ class Modem(ABC):
     #: The share of the packets that the receiver must deliver.
     delivers = 1.0
 
-    def __init__(self, packet_bytes: int) -> None:
+    def __init__(self, packet_bytes: int, packets: int | None = None) -> None:
         rng = np.random.default_rng(3)
-        self.payloads = [rng.bytes(packet_bytes) for _ in range(min(32, 16000 // packet_bytes))]
+        packets = packets or min(32, 16000 // packet_bytes)
+        self.payloads = [rng.bytes(packet_bytes) for _ in range(packets)]
+        self.bits = 8 * packet_bytes * packets
 
     @abstractmethod
     def connect_transmitter(self, graph: Any, rounds: int, sink: Any) -> None:
@@ -51,8 +55,8 @@ class Modem(ABC):
         graph.run()
         return np.array(sink.data(), np.complex64)
 
-    def transmitter(self) -> Job:
-        """Time the transmitter, in samples. Its last round is checked by receiving it."""
+    def transmitter(self) -> ModemJob:
+        """Time the transmitter. Its last round is checked by receiving it."""
 
         def job(rounds: int) -> Timing:
             rounds = min(rounds, _QUEUE_BYTES // sum(map(len, self.payloads)))
@@ -63,29 +67,40 @@ class Modem(ABC):
             seconds = timed(graph.run)[1]
             last = np.array(sink.data(), np.complex64)
             require(len(last) == len(self.sent), f"{self.name} sent the wrong number of samples")
-            self._checked_seconds(self.on_air(last), 1)
-            return Timing(rounds * len(last), seconds)
+            self._checked(self.on_air(last), 1)
+            return Timing(rounds * self.bits, seconds)
+
+        return ModemJob(job, len(self.sent) / self.bits)
+
+    def receiver(self) -> ModemJob:
+        """Time the receiver. Only the packets that it delivers count."""
+        samples = self.on_air(self.sent)
+        return ModemJob(partial(self._checked, samples), len(samples) / self.bits)
+
+    def search(self) -> Job:
+        """Time the receiver on noise alone, in samples."""
+        samples = signals.noise(1 << 16)
+
+        def job(rounds: int) -> Timing:
+            graph = gr.top_block()
+            packets, seconds = self.receive(graph, _replayed(graph, samples, rounds))
+            require(not packets, f"{self.name} found a packet in noise")
+            return Timing(rounds * len(samples), seconds)
 
         return job
 
-    def receiver(self, *, in_bits: bool = False) -> Job:
-        """Time the receiver, in samples or in payload bits."""
-        samples = self.on_air(self.sent)
-        items = 8 * sum(map(len, self.payloads)) if in_bits else len(samples)
-        return lambda rounds: Timing(rounds * items, self._checked_seconds(samples, rounds))
-
-    def _checked_seconds(self, samples: NDArray[Any], rounds: int) -> float:
+    def _checked(self, samples: NDArray[Any], rounds: int) -> Timing:
         graph = gr.top_block()
         packets, seconds = self.receive(graph, _replayed(graph, samples, rounds))
         require(set(packets) <= set(self.payloads), f"{self.name} delivered a wrong packet")
         sent = rounds * len(self.payloads)
         fault = f"{self.name} delivered {len(packets)} of {sent} packets"
         require(self.delivers * sent <= len(packets) <= sent, fault)
-        return seconds
+        return Timing(8 * sum(map(len, packets)), seconds)
 
 
 class BurstModem(Modem):
-    """Ours, precoded for a channel at an Es/N0 of 30 dB. ``settings`` go to the transmitter.
+    """Ours, precoded for a channel at an Es/N0 in dB. ``settings`` go to the transmitter.
 
     Bursts use the reports of so many ``soundings`` in turn, and go unprecoded if there are none.
     """
@@ -97,9 +112,12 @@ class BurstModem(Modem):
         packet_bytes: int,
         taps: NDArray[Any] | None = None,
         soundings: int = 1,
+        esn0: float = 30,
+        burst_packets: int = 1,
         **settings: Any,
     ) -> None:
-        super().__init__(packet_bytes)
+        super().__init__(packet_bytes, 8 * burst_packets if burst_packets > 1 else None)
+        self._esn0, self._burst_packets = esn0, burst_packets
         self._settings = {"modulation": "16qam", "code": "conv-3/4", "guard": 32, **settings}
         taps = signals.noise(16, seed=4) if taps is None else taps
         self._taps = np.kron(taps / np.linalg.norm(taps), [1, 0]).astype(np.complex64)
@@ -109,13 +127,19 @@ class BurstModem(Modem):
         require(modes == {soundings > 0}, "the bursts were not precoded as asked")
 
     def new_receiver(self) -> Any:
-        """Return a receiver for these bursts."""
-        return _blocks.burst_receiver(guard=self._settings["guard"])
+        """Return a receiver. It has one thread, since starting others would fill a short run."""
+        return _blocks.burst_receiver(threads=1)
 
     def connect_transmitter(self, graph: Any, rounds: int, sink: Any) -> None:
         """Queue every packet, with the report to precode it from."""
-        pairs = zip(self.payloads, itertools.cycle(self._reports))
-        self._connect(graph, [make_pdu(data, report=used) for data, used in pairs] * rounds, sink)
+        count = self._burst_packets
+        sizes = [len(self.payloads[0])] * count
+        bursts = (
+            b"".join(self.payloads[i : i + count]) for i in range(0, len(self.payloads), count)
+        )
+        pairs = zip(bursts, itertools.cycle(self._reports))
+        pdus = [make_pdu(data, report=used, packet_bytes=sizes) for data, used in pairs]
+        self._connect(graph, pdus * rounds, sink)
 
     def receive(self, graph: Any, source: Any) -> tuple[list[bytes], float]:
         """Keep the PDUs of the ``packets`` port."""
@@ -124,19 +148,7 @@ class BurstModem(Modem):
 
     def on_air(self, sent: NDArray[Any]) -> NDArray[np.complex64]:
         """Add the echoes and the noise."""
-        return _with_noise(np.convolve(sent, self._taps)[: len(sent)], 0.4 * 2**0.5)
-
-    def search(self) -> Job:
-        """Time the receiver on noise alone, in samples."""
-        samples = signals.noise(1 << 16)
-
-        def job(rounds: int) -> Timing:
-            graph = gr.top_block()
-            found, seconds = self._messages(graph, _replayed(graph, samples, rounds), "bursts")
-            require(not found, "the receiver found a burst in noise")
-            return Timing(rounds * len(samples), seconds)
-
-        return job
+        return _with_noise(np.convolve(sent, self._taps)[: len(sent)], 0.4 * 2**0.5, self._esn0)
 
     def _sound(self, count: int) -> list[bytes]:
         graph, sink = gr.top_block(), blocks.vector_sink_c()
@@ -163,6 +175,65 @@ class BurstModem(Modem):
         graph.msg_connect(receiver, port, store, "store")
         seconds = timed(graph.run)[1]
         return [store.get_message(i) for i in range(store.num_messages())], seconds
+
+
+class FaultyModem(BurstModem):
+    """Ours over the simulated channel, with ``faults`` for its settings."""
+
+    delivers = 0.9  # a deep fade takes a packet now and then
+
+    def __init__(self, channel: Any, faults: dict[str, Any], **settings: Any) -> None:
+        self._channel, self._faults = channel, faults
+        super().__init__(1500, burst_packets=4, **settings)
+
+    def on_air(self, sent: NDArray[Any]) -> NDArray[np.complex64]:
+        """Put the samples through that channel, with silence around them."""
+        usual = {"samples_per_symbol": 2, "symbol_energy": 0.32, "esn0": self._esn0, "seed": 1}
+        return channels.propagate(np.pad(sent, 1024), self._channel, **usual | self._faults)
+
+
+def at_full_rate() -> Modem:
+    """Return ours with long bursts of 256QAM."""
+    return BurstModem(1500, esn0=26, burst_packets=12, modulation="256qam", code="turbo-3/4")
+
+
+def on_the_move() -> Modem:
+    """Return ours, unprecoded, on ``etu`` at 300 Hz and 2 MBd."""
+    motion = {"symbol_rate": 2e6, "doppler": 300 / 2e6, "true_delays": True}
+    return FaultyModem("etu", motion, soundings=0, esn0=25, modulation="64qam", code="turbo-1/2")
+
+
+def under_an_interferer() -> Modem:
+    """Return ours under noise that is as strong as the signal, and 2% as wide."""
+    return FaultyModem("uniform:16", {"interferers": [(0, 0.2, 0.02)]}, esn0=26, code="turbo-3/4")
+
+
+def live_link() -> Job:
+    """Time two transceivers back to back on a flat channel, in the payload bits of one direction."""
+    packets = BurstModem(1500).payloads * 10
+
+    def job(rounds: int) -> Timing:
+        graph, sender, receiver = gr.top_block(), transceiver(1, 2), transceiver(2, 1)
+        graph.connect(sender, receiver)
+        graph.connect(receiver, sender)
+
+        def carry(count: int) -> bool:
+            sent = packets * count
+            feeder = threading.Thread(target=lambda: [*map(sender.send, sent)], daemon=True)
+            feeder.start()
+            return all(receiver.receive(timeout=60) == packet for packet in sent)
+
+        graph.start()
+        try:
+            # The first packets bring the link up to its best format.
+            is_whole, seconds = timed(partial(carry, rounds)) if carry(3) else (False, 0.0)
+        finally:
+            graph.stop()
+            graph.wait()
+        require(is_whole, "the link lost a packet")
+        return Timing(8 * rounds * sum(map(len, packets)), seconds)
+
+    return job
 
 
 class OfdmModem(Modem):
@@ -196,8 +267,10 @@ class OfdmModem(Modem):
         return _with_noise(spaced.ravel(), float(np.std(sent)))
 
 
-def _with_noise(samples: NDArray[Any], level: float) -> NDArray[np.complex64]:
-    return (samples + level * 10 ** (-30 / 20) * signals.noise(len(samples))).astype(np.complex64)
+def _with_noise(samples: NDArray[Any], level: float, snr_db: float = 30) -> NDArray[np.complex64]:
+    return (samples + level * 10 ** (-snr_db / 20) * signals.noise(len(samples))).astype(
+        np.complex64
+    )
 
 
 def _replayed(graph: Any, samples: NDArray[Any], rounds: int) -> Any:

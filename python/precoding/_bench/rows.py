@@ -6,8 +6,7 @@ import itertools
 import platform
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +14,16 @@ import numpy as np
 from .. import _kernels
 from . import kernels, peers, signals
 from .latency import burst_latencies
-from .modems import BurstModem, OfdmModem
-from .timing import Effort, Job, MissingPeerError
+from .modems import BurstModem, OfdmModem, at_full_rate, live_link, on_the_move, under_an_interferer
+from .timing import Effort, Job, MissingPeerError, ModemJob
 
 
 @dataclass(frozen=True)
 class Result:
-    """One figure. A rate is per CPU-second. ``missing`` says why a peer has none."""
+    """One figure. A rate is per CPU-second. ``missing`` says why a peer has none.
+
+    A modem's rate is in payload bits, and ``sample_rate`` is the same work in MS/s.
+    """
 
     name: str
     rate: float
@@ -31,6 +33,7 @@ class Result:
     ratio: float | None = None
     target: float | None = None
     missing: str | None = None
+    sample_rate: float | None = None
 
 
 @dataclass(frozen=True)
@@ -40,17 +43,21 @@ class _Comparison:
     ours: Callable[[], Job]
     peer: str
     theirs: Callable[[], Job]
-    target: float
+    target: float | None
 
     def __call__(self, effort: Effort) -> Iterator[Result]:
-        result = partial(Result, self.name, unit=self.unit, peer=self.peer, target=self.target)
+        ours = self.ours()
         try:
-            theirs = self.theirs()
+            jobs, missing = [ours, self.theirs()], None
         except MissingPeerError as error:
-            yield result(effort.rates([self.ours()])[0] / 1e6, missing=str(error))
-            return
-        rate, peer_rate = effort.rates([self.ours(), theirs])
-        yield result(rate / 1e6, peer_rate=peer_rate / 1e6, ratio=rate / peer_rate)
+            jobs, missing = [ours], str(error)
+        rate, *peer_rates = (rate / 1e6 for rate in effort.rates(jobs))
+        result = Result(self.name, rate, self.unit, self.peer, target=self.target, missing=missing)
+        if isinstance(ours, ModemJob):
+            result = replace(result, sample_rate=rate * ours.samples_per_bit)
+        if peer_rates:
+            result = replace(result, peer_rate=peer_rates[0], ratio=rate / peer_rates[0])
+        yield result
 
 
 _BLOCKS = (64, 256, 1024, 4096)
@@ -59,6 +66,7 @@ _SCHEME_BLOCKS = (256, 1024, 4096)
 _SCHEMES = tuple(_kernels.burst_scheme_names)
 
 _OFDM_RX = "ofdm_rx", lambda: OfdmModem(500).receiver()
+_OFDM_SEARCH = "ofdm_rx", lambda: OfdmModem(500).search()
 _OFDM_TX = "ofdm_tx", lambda: OfdmModem(500).transmitter()
 _LIQUID = "liquid-dsp flexframesync", lambda: peers.liquid(BurstModem(1500).payloads)
 _FFTW = "FFTW forward and inverse", lambda: peers.fftw(128)
@@ -66,12 +74,16 @@ _DFE = "decision_feedback_equalizer", peers.decision_feedback_equalizer
 _IIR = "iir_filter_ccc", lambda: peers.iir_filter(16)
 
 _COMPARISONS = (
-    _Comparison("receiver", "MS/s", lambda: BurstModem(500).receiver(), *_OFDM_RX, 10),
+    _Comparison("receiver", "Mbit/s", lambda: BurstModem(500).receiver(), *_OFDM_RX, 10),
+    _Comparison("receiver-full-rate", "Mbit/s", lambda: at_full_rate().receiver(), *_OFDM_RX, 30),
+    _Comparison("receiver-moving", "Mbit/s", lambda: on_the_move().receiver(), *_OFDM_RX, 10),
     _Comparison(
-        "receiver-long", "Mbit/s", lambda: BurstModem(1500).receiver(in_bits=True), *_LIQUID, 4
+        "receiver-interferer", "Mbit/s", lambda: under_an_interferer().receiver(), *_OFDM_RX, None
     ),
-    _Comparison("transmitter", "MS/s", lambda: BurstModem(500).transmitter(), *_OFDM_TX, 3),
-    _Comparison("search", "MS/s", lambda: BurstModem(500).search(), *_OFDM_RX, 30),
+    _Comparison("receiver-long", "Mbit/s", lambda: BurstModem(1500).receiver(), *_LIQUID, 4),
+    _Comparison("link", "Mbit/s", live_link, *_OFDM_RX, None),
+    _Comparison("transmitter", "Mbit/s", lambda: BurstModem(500).transmitter(), *_OFDM_TX, 3),
+    _Comparison("search", "MS/s", lambda: BurstModem(500).search(), *_OFDM_SEARCH, None),
     _Comparison("fde", "MS/s", lambda: kernels.fde_and_modulo(128), *_FFTW, 0.5),
     _Comparison("fde-dfe", "MS/s", lambda: kernels.fde_and_modulo(128), *_DFE, 100),
     _Comparison("thp-blocks", "MS/s", lambda: kernels.thp(16, 128), *_IIR, 10),
@@ -86,7 +98,8 @@ def _costs(effort: Effort, case: str, jobs: dict[str, Job], modem: BurstModem) -
     """Yield the cost of a symbol in each kernel's job, and in both ends of ``modem``."""
     ends = {"transmitter": modem.transmitter(), "receiver": modem.receiver()}
     for name, rate in zip(jobs | ends, effort.rates([*jobs.values(), *ends.values()]), strict=True):
-        yield Result(f"{name}, {case}", 1e9 / rate * (2 if name in ends else 1), "ns/symbol")
+        symbols = rate * ends[name].samples_per_bit / 2 if name in ends else rate
+        yield Result(f"{name}, {case}", 1e9 / symbols, "ns/symbol")
 
 
 def _by_block(effort: Effort) -> Iterator[Result]:
@@ -121,7 +134,7 @@ def _by_scheme(effort: Effort) -> Iterator[Result]:
         }
         rates = effort.rates([job for _, job in jobs.values()])
         for (name, (modem, _)), rate in zip(jobs.items(), rates, strict=True):
-            seconds = len(modem.sent) / len(modem.payloads) / rate
+            seconds = modem.bits / len(modem.payloads) / rate
             yield Result(f"{scheme} {name}, block {block}", 1e6 * seconds, "µs/burst")
     for block in _SCHEME_BLOCKS:
         (rate,) = effort.rates([kernels.joint_thp_fde(block)])
@@ -134,7 +147,7 @@ def _latency(effort: Effort) -> Iterator[Result]:
     yield Result("latency, 99th percentile", 1e6 * float(np.percentile(seconds, 99)), "µs")
 
 
-#: The rows that have a peer and a target.
+#: The rows that have a peer.
 TABLE = tuple(comparison.name for comparison in _COMPARISONS)
 
 BENCHMARKS: dict[str, Callable[[Effort], Iterator[Result]]] = {

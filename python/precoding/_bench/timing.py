@@ -30,6 +30,17 @@ class Timing(NamedTuple):
     seconds: float
 
 
+class ModemJob(NamedTuple):
+    """A job whose items are payload bits, and the samples that go with each."""
+
+    job: Job
+    samples_per_bit: float
+
+    def __call__(self, rounds: int) -> Timing:
+        """Do the job."""
+        return self.job(rounds)
+
+
 #: Does its work so many times over, checks the output, and says how long the work alone took.
 Job = Callable[[int], Timing]
 

@@ -25,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "names",
         nargs="*",
         metavar="NAME",
-        help="receiver, receiver-long, transmitter, search, fde, fde-dfe, thp-blocks, "
+        help="receiver, receiver-full-rate, receiver-moving, receiver-interferer, receiver-long, "
+        "link, transmitter, search, fde, fde-dfe, thp-blocks, "
         "thp-continuous, partition, turbo or channel; block-length, channel-length, "
         "channel-change or latency, which have no peer; or all",
     )
@@ -64,20 +65,17 @@ def run(args: argparse.Namespace) -> Outcome:
 
 
 def _cells(result: Result) -> list[str]:
-    cells = [result.name, f"{_figure(result.rate)} {result.unit}"]
-    if not (result.peer and result.target):
+    samples = f" ({_figure(result.sample_rate)} MS/s)" if result.sample_rate else ""
+    cells = [result.name, f"{_figure(result.rate)} {result.unit}{samples}"]
+    if not result.peer:
         return cells
+    target = f"{result.target:g}×" if result.target else ""
     if not (result.peer_rate and result.ratio):
-        return [*cells, result.peer, f"missing: {result.missing}", "", f"{result.target:g}×"]
-    verdict = "met" if result.ratio >= result.target else "missed"
+        return [*cells, result.peer, f"missing: {result.missing}", "", target]
+    if result.target:
+        target += " met" if result.ratio >= result.target else " missed"
     theirs = f"{_figure(result.peer_rate)} {result.unit}"
-    return [
-        *cells,
-        result.peer,
-        theirs,
-        f"{_figure(result.ratio)}×",
-        f"{result.target:g}× {verdict}",
-    ]
+    return [*cells, result.peer, theirs, f"{_figure(result.ratio)}×", target]
 
 
 def _figure(value: float) -> str:
