@@ -24,7 +24,7 @@ def usrp(model, air, ppm, echoes):
 
 def single_blocks(example, air):
     """The errors go once the reports have come round."""
-    echoes = "0.6@4000" if "partition" in example.__name__ else "-1@4000/0.1@12000"
+    echoes = "0.6@4000/0.5@8000" if "partition" in example.__name__ else "-1@4000/0.1@12000"
     radios = {"sender": usrp("b200", air, 10, echoes), "receiver": usrp("b200", air, -10, echoes)}
     carriers = {"frequency": 433e6, "return_frequency": 440e6}
     window = Window(example, symbol_rate=250e3, **(radios | carriers if air else {}))
