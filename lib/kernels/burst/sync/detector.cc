@@ -27,10 +27,6 @@ void correlate_chunks(samples_in samples,
 {
     constexpr std::size_t chunk = detector::chunk;
     const all_lanes d;
-    const auto from_ring = [&](std::size_t n) HWY_ATTR {
-        n %= detector::history;
-        return complexes<all_lanes>{ hn::LoadU(d, &ring.re[n]), hn::LoadU(d, &ring.im[n]) };
-    };
     for (std::size_t first = 0; first < samples.size(); first += chunk) {
         auto sum = broadcast(d, 0);
         for (std::size_t n = first; n < first + chunk; n += lanes) {
@@ -48,14 +44,25 @@ void correlate_chunks(samples_in samples,
             hn::StoreU(hn::Mul(z.im, gain), d, &ring.im[place + n]);
         }
     }
-    for (std::size_t c = 0; c < products.size(); ++c) {
-        for (std::size_t s = 0; s < front_layout::spans; ++s) {
-            const std::size_t lag = 2 * front_layout::at(s).period();
-            auto sum = broadcast(d, 0);
-            for (std::size_t n = place + c * chunk; n < place + (c + 1) * chunk; n += lanes) {
-                sum = times_plus(from_ring(n), conjugate(from_ring(n - lag)), sum);
+    // A longer preamble is tried at fewer places, so its products are summed over several chunks
+    // and given to the last of them.
+    for (std::size_t s = 0; s < front_layout::spans; ++s) {
+        const std::size_t length = chunk << s;
+        const std::size_t earlier = (place - 2 * front_layout::at(s).period()) % detector::history;
+        for (std::size_t first = 0; first < samples.size(); first += length) {
+            const std::size_t now = place + first;
+            const std::size_t then = (earlier + first) % detector::history;
+            auto by_re = broadcast(d, 0); // two sums, so that neither waits for the other
+            auto by_im = broadcast(d, 0);
+            for (std::size_t n = 0; n < length; n += lanes) {
+                const auto re = hn::LoadU(d, &ring.re[now + n]);
+                const auto im = hn::LoadU(d, &ring.im[now + n]);
+                const auto old_re = hn::LoadU(d, &ring.re[then + n]);
+                const auto old_im = hn::LoadU(d, &ring.im[then + n]);
+                by_re = { hn::MulAdd(re, old_re, by_re.re), hn::MulAdd(im, old_re, by_re.im) };
+                by_im = { hn::MulAdd(im, old_im, by_im.re), hn::NegMulAdd(re, old_im, by_im.im) };
             }
-            products[c][s] = total(sum);
+            products[(first + length) / chunk - 1][s] = total(add(by_re, by_im));
         }
     }
 }

@@ -71,7 +71,7 @@ private:
     excisor d_excisor;
     std::array<excisor::spectrum, 4> d_spectra{};
     std::array<sample, segment> d_excised{};
-    planes d_scaled{};
+    alignas(64) planes d_scaled{};
     std::array<running_sums, sums_kept> d_sums{};
     std::array<peak, front_layout::count> d_peaks;
     float d_peakedness = 1;
