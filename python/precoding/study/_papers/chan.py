@@ -89,8 +89,9 @@ def cells(runner: ExperimentRunner) -> None:
         "For L from 0.707 to 0.8 the circle always reaches a cell of the right phase",
         measured=f"the least margin is {least[0]:.3f} and {least[-1]:.3f} at the ends, and peaks at"
         f" {least.max():.3f} for L = {half_cells[least.argmax()]:.2f}",
-        margins=least + 1e-5,
-        unit="in amplitude",
+        # A jackknife cannot bound a minimum, so this counts the channels, none of which may fail.
+        margins=np.mean(found[:, 1] > -1e-5, axis=0) - 0.9999,
+        unit="in the share",
         figure="cells",
     )
 
@@ -134,7 +135,7 @@ def absolute(runner: ExperimentRunner) -> None:
     runner.claim(
         "There is no error floor",
         measured=f"from 25 to 35 dB every curve falls by a factor of {falls.min():.1f} or more",
-        margins=falls - 5,
+        margins=1 / 5 - 1 / falls,  # a curve that nears no errors has no steady factor
         unit="in the ratio",
         figure="fig10",
     )
