@@ -99,7 +99,7 @@ def _check_versions(found: Diagnosis) -> None:
         found.problems.append(
             f"it was built for GNU Radio {built['gnuradio']}, not {gr.version()}: build it again"
         )
-    if theirs and theirs != built["pybind11"]:
+    if theirs and theirs.split(".")[:2] != built["pybind11"].split(".")[:2]:
         found.notes.append(f"if a block is of an unknown type, build again with pybind11 {theirs}")
     if np.__version__.split(".")[0] != built["numpy"].split(".")[0]:
         found.problems.append(
@@ -154,14 +154,21 @@ def _printed(*command: str) -> str:
 
 
 def _radio_drivers() -> list[str]:
-    drivers = ["uhd"] if importlib.util.find_spec("gnuradio.uhd") else []
+    drivers = []
+    if importlib.util.find_spec("gnuradio.uhd"):
+        drivers += ["uhd", *_simulated("uhd", "uhd:type=simulated_", "b200", "n210")]
     if importlib.util.find_spec("gnuradio.soapy"):
         folders = [f"{local}lib*/{arch}SoapySDR" for local in ("", "local/") for arch in ("", "*/")]
         modules = [m for f in folders for m in Path(gr.prefix()).glob(f"{f}/*/lib*Support.so")]
         drivers += sorted({f"soapy:{module.stem[3:-7].lower()}" for module in modules})
-        if any(Path(_kernels.__file__).with_name("soapy").glob("*.so")):
-            drivers.append("soapy:simulated_hackrf")
+        drivers += _simulated("soapy", "soapy:simulated_", "hackrf", "lime", "plutosdr", "rtlsdr")
     return drivers
+
+
+def _simulated(folder: str, prefix: str, *models: str) -> list[str]:
+    """Return the names of simulated radios, if the module that has them was built."""
+    is_built = any(Path(_kernels.__file__).with_name(folder).glob("*.so"))
+    return [prefix + model for model in models] if is_built else []
 
 
 def usb_radios(devices: Path) -> list[str]:

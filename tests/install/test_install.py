@@ -94,9 +94,8 @@ def test_another_pybind11_stops_the_build_with_the_reason(tmp_path):
     configure = ("cmake", "-GNinja", "-S", ROOT, "-B", tmp_path / "build")
     status, printed = run(*configure, f"-Dpybind11_DIR={tmp_path}")
     assert status != 0
-    assert re.search(
-        f"built with pybind11 {BUILT['pybind11']}.* 9.1.0 .*unknown base type", printed
-    )
+    series = BUILT["pybind11"].rpartition(".")[0]
+    assert re.search(f"built with pybind11 {series}.* 9.1.0 .*unknown base type", printed)
     # The same version, with the layout of another.
     status, printed = run(*configure, "-DCMAKE_CXX_FLAGS=-DPYBIND11_INTERNALS_VERSION=99")
     assert status != 0
