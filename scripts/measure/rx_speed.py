@@ -59,8 +59,8 @@ def main(folder: Path) -> None:
             gains.append(one[2] / two[2])
         rate, ratio, gain = map(statistics.median, (rates, ratios, gains))
         print(
-            f"{name}: {rate:.1f} Mbit a CPU-second, {ratio:.1f}x ofdm_rx (worst {min(ratios):.1f}x), "
-            f"{SAMPLES / two[2] / 2e6:.1f} MBd on two cores, {gain:.2f}x one core",
+            f"{name}: {rate:.1f} Mbit a CPU-second, {ratio:.1f}x ofdm_rx "
+            f"(worst {min(ratios):.1f}x), {SAMPLES / two[2] / 2e6:.1f} MBd on two cores, {gain:.2f}x one core",
             flush=True,
         )
 

@@ -1,4 +1,4 @@
-"""Channels that move and bands that are shared. scripts/measure/real_channels.py runs them longer."""
+"""Channels that move and bands that are shared. scripts/measure/real_channels.py runs more."""
 
 import numpy as np
 import pytest

@@ -209,7 +209,7 @@ def under_an_interferer() -> Modem:
 
 
 def live_link() -> Job:
-    """Time two transceivers back to back on a flat channel, in the payload bits of one direction."""
+    """Time two transceivers back to back on a flat channel, with data going one way."""
     packets = BurstModem(1500).payloads * 10
 
     def job(rounds: int) -> Timing:
