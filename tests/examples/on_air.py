@@ -38,7 +38,7 @@ def single_blocks(example, air):
     graph.msg_disconnect(graph.report_receiver, "packets", graph.precoder, "report")
     graph.msg_connect(graph.report_receiver, "packets", switch, "in")
     window.open()
-    window.move(tx_gain=0.58)
+    window.move(tx_gain=0.65 if "partition" in example.__name__ else 0.58)
     window.wait_for(3, reports)
 
     def error_rate(bits):
