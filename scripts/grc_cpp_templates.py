@@ -34,10 +34,6 @@ def _argument(key: str, keys: list[str]) -> str:
 
 
 def _channel_setting(key: str) -> str:
-    if key == "wall_clock":
-        return (
-            "s.wall_clock_rate = ${_cpp.argument(wall_clock)} ? ${_cpp.argument(symbol_rate)} : 0;"
-        )
     if key == "interferers":
         return "s.interferers = {${_cpp.literal(interferers())}};"
     return f"s.{key} = ${{_cpp.argument({key})}};"

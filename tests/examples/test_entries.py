@@ -89,10 +89,9 @@ def test_parameters_have_the_constructors_names(entry):
     assert ast.unparse(call.func) == f"precoding.{name}"
     assert not call.args
     given = {keyword.arg for keyword in call.keywords}
-    # The one stands for modulation, and the other chooses wall_clock_rate.
-    assert given - {"wall_clock_rate"} == set(parameters(entry)) - {"constellation", "wall_clock"}
+    assert given == set(parameters(entry)) - {"constellation"}  # which stands for modulation
     for key, used in re.findall(r"(\w+)='?\$\{\s*(\w+)", entry.templates["make"]):
-        assert key in (used, "wall_clock_rate")
+        assert key == used
     assert constructor_keywords(getattr(precoding, name)) <= set(parameters(entry))
 
 
