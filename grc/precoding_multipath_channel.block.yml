@@ -85,7 +85,7 @@ parameters:
   category: Interference
   hide: part
 - id: wall_clock_rate
-  label: Wall Clock Rate (0 = off)
+  label: Wall Clock Rate
   dtype: real
   default: '0'
   category: Bursts
@@ -403,7 +403,7 @@ documentation: |-
   Pulse Duty Cycle: the share of the time that has impulsive noise.
   Pulse Level (dB): over the signal.
   Pulse Length (symbols): of each pulse.
-  Fade on the Wall Clock: see above.
+  Wall Clock Rate: see above; 0 is off.
   Channel Index: a model's draw, or a file's row.
   Bursts per Channel: go on to the next index after so many, or 0 for never.
   Random Phase: draw a new one for each burst.
