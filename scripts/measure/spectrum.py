@@ -54,6 +54,7 @@ def main(picture: str) -> None:
     """Print the table and draw the picture."""
     waves = {
         "QPSK, plain": (ours("qpsk", precoded=False), SAMPLE_RATE),
+        "QPSK, THP": (ours("qpsk", precoded=True), SAMPLE_RATE),
         "16QAM, plain": (ours("16qam", precoded=False), SAMPLE_RATE),
         "16QAM, THP": (ours("16qam", precoded=True), SAMPLE_RATE),
         "ofdm_tx, QPSK": (ofdm(), OFDM_RATE),
