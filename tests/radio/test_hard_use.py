@@ -146,7 +146,7 @@ def test_a_report_file_keeps_what_was_packed_however_it_is_laid_out(tmp_path, ta
     [
         ({"feedback_taps": [[1, 0], [0.4, 0]]}, "checksum"),
         ({"snr_db": 1e99}, "checksum"),
-        ({"version": 2, "checksum": None, "snr_db": "high"}, "version 2"),
+        ({"version": 3, "checksum": None, "snr_db": "high"}, "version 3"),
         ({"feedback_taps": [1, 2]}, "not a whole report"),
         ({"format": "other"}, "not a whole report"),
     ],

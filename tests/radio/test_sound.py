@@ -29,7 +29,9 @@ def test_sound_finds_the_taps_and_the_gain_that_theory_gives(command, tmp_path):
     thp = np.interp(16.8, 10 * np.log10(whitened - 1), levels)
     found = {one["scheme"]: one for one in facts["schemes"] if one["modulation"] == "16qam"}
     assert found["fde"]["esn0_db"] == pytest.approx(fde, abs=0.6)
-    assert found["thp-fde"]["gain_db"] == pytest.approx(fde - thp, abs=0.6)
+    assert found["thp-fde"]["esn0_db"] == pytest.approx(thp, abs=0.6)
+    difference = found["fde"]["esn0_db"] - found["thp-fde"]["esn0_db"]
+    assert found["thp-fde"]["gain_db"] == pytest.approx(difference)
     assert all(one["esn0_db"] for one in facts["schemes"])
 
 

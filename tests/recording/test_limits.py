@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 import subprocess
 import sys
 import tarfile
@@ -22,13 +21,20 @@ def tar_heading(name, size, kind=tarfile.REGTYPE):
     return entry.tobuf(tarfile.GNU_FORMAT)
 
 
+# A process starts with its parent's peak memory as its own, so a small parent is put in between.
+LAUNCHER = """
+import pathlib, resource, subprocess, sys
+subprocess.run(sys.argv[1:])
+pathlib.Path("peak").write_text(str(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
+"""
+
+
 def measured(folder, name):
     """Run rx, and return its JSON or its error, and its peak memory in MB."""
     words = [sys.executable, "-m", "gnuradio.precoding", "rx", name, "--json"]
-    with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
-        output, errors = run.stdout.read(), run.stderr.read().decode()
-        usage = os.wait4(run.pid, 0)[2]
-    return json.loads(output) if output else errors, usage.ru_maxrss / 1024
+    done = subprocess.run([sys.executable, "-c", LAUNCHER, *words], cwd=folder, capture_output=True)
+    result = json.loads(done.stdout) if done.stdout else done.stderr.decode()
+    return result, int((folder / "peak").read_text()) / 1024
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,10 @@
 namespace gr::precoding::kernels {
 namespace {
 
+// The words' timing is trusted this many times less than its variance says. That gains a third of a
+// dB on a channel with a null, and still follows clocks that are 50 ppm apart.
+constexpr float timing_caution = 3;
+
 sample dot(samples_in a, samples_in b)
 {
     sample sum;
@@ -219,18 +223,41 @@ void word_equaliser::prepare_pilots()
     d_centroid = dot(d_timing_probe, d_samples) / d_expected;
     volk_32fc_32f_multiply_32fc(d_samples.data(), d_samples.data(), d_frequency.data(), bins);
     d_spread = dot(d_timing_probe, d_samples) / d_expected - d_centroid * d_centroid;
+    weigh_pilot_errors();
+}
+
+/// The error that the linear equaliser leaves is far from white. So each measurement's own share of
+/// it depends on where the teeth of the word's spectrum fall, and timing looks most at the edges.
+void word_equaliser::weigh_pilot_errors()
+{
+    std::array<float, 2> errors{};
+    std::array<float, 2> weights{};
+    for (std::size_t k = 0; k < d_window; ++k) {
+        const float frequency =
+            d_frequency[2 * k < d_window ? k : k + d_window] - d_centroid.real();
+        const float power = std::norm(d_probe[k]);
+        const float lever = power * frequency * frequency;
+        errors = { errors[0] + power * d_error[k], errors[1] + lever * d_error[k] };
+        weights = { weights[0] + power, weights[1] + lever };
+    }
+    const auto window = static_cast<float>(d_window);
+    const auto variance = [&](std::size_t i) {
+        return std::max(errors[i] * window / weights[i], d_linear_error) * window /
+               std::abs(d_expected);
+    };
+    d_gain_variance = variance(0);
+    d_timing_variance = variance(1) / (2 * std::abs(d_spread));
 }
 
 void word_equaliser::track(burst_view& burst, samples_in spectrum, double at) const
 {
     const sample found = dot(d_gain_probe, spectrum);
     const sample moved = dot(d_timing_probe, spectrum) / found - d_centroid;
-    const float variance = d_linear_error * static_cast<float>(d_window) / std::abs(d_expected);
     const auto guard = static_cast<float>(d_format.word);
     const float from_data = 0.02F / (guard * guard * static_cast<float>(blocks()));
-    burst.correct_gain(at, found / d_expected, variance);
+    burst.correct_gain(at, found / d_expected, d_gain_variance);
     burst.correct_timing(
-        at, -(moved / d_spread).imag(), variance / (2 * std::abs(d_spread)) + from_data);
+        at, -(moved / d_spread).imag(), timing_caution * d_timing_variance + from_data);
 }
 
 } // namespace gr::precoding::kernels

@@ -70,6 +70,7 @@ private:
     float error_through(samples_in feedback_spectrum);
     void prepare_word();
     void prepare_pilots();
+    void weigh_pilot_errors();
     void track(burst_view& burst, samples_in spectrum, double at) const;
 
     /// The symbols before those that are kept of a window, and the blocks that are kept.
@@ -98,6 +99,8 @@ private:
     bool d_has_feedback = false;
     bool d_has_pilots = false;
     float d_linear_error = 1;
+    float d_gain_variance = 1; // of what one window's words measure
+    float d_timing_variance = 1;
     sample d_expected;
     sample d_centroid;
     sample d_spread;
