@@ -117,7 +117,7 @@ frame_pilots::first_path frame_pilots::locate(const change& moved)
 
     // The strongest path is near tap 0, so the others lie within a quarter of the period of it.
     const std::size_t span = d_period / 4;
-    std::ranges::rotate(d_taps, d_taps.end() - static_cast<std::ptrdiff_t>(span));
+    std::rotate(d_taps.begin(), d_taps.end() - static_cast<std::ptrdiff_t>(span), d_taps.end());
     const samples_in taps = samples_in(d_taps).first(2 * span + 1);
     float strongest = 0;
     float energy = 0;
