@@ -95,7 +95,7 @@ install(CODE "
   if(\"\$ENV{DESTDIR}\" STREQUAL \"\")
     get_filename_component(command ${CMAKE_INSTALL_BINDIR}/gr_precoding ABSOLUTE
       BASE_DIR \"\${CMAKE_INSTALL_PREFIX}\")
-    execute_process(COMMAND \"\${command}\" doctor)
+    execute_process(COMMAND \"${HOST_PYTHON}\" \"\${command}\" doctor)
   endif()")
 
 add_custom_target(uninstall COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_LIST_DIR}/Uninstall.cmake)
