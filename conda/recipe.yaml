@@ -29,6 +29,7 @@ requirements:
     - pkg-config
   host:
     - gnuradio-core ${{ gnuradio }}.*
+    - gnuradio-grc  # so that the build of GNU Radio that is chosen has one
     - fftw
     - libboost-devel
     - libhwy
