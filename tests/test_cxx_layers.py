@@ -26,8 +26,9 @@ LAYERS = [
     ["kernels/burst/equalise"],
     ["kernels/burst/waveforms"],
     ["kernels/burst/tx", "kernels/burst/rx"],
+    ["kernels/burst/frame"],
     ["blocks/base"],
-    ["blocks/symbols", "blocks/samples", "blocks/burst"],
+    ["blocks/symbols", "blocks/samples", "blocks/burst", "blocks/frames"],
     ["blocks/link"],
 ]
 RANK = {folder: rank for rank, layer in enumerate(LAYERS) for folder in layer}
@@ -54,8 +55,8 @@ def fault(source, header):
         return None if plain_data else "a kernel knows nothing of GNU Radio"
     if header.parts[0] not in ("kernels", "blocks") or own == other:
         return None
-    if "burst" in header.parent.parts and "burst" not in source.parent.parts:
-        return "only burst/ may use burst/"
+    if "burst" in header.parent.parts and not {"burst", "frames"} & set(source.parent.parts):
+        return "only burst/ and frames/ may use burst/"
     if RANK[other] >= RANK[own] and (str(source.with_suffix("")), other) not in EXCEPTIONS:
         return f"{other} does not come before {own}"
     return None

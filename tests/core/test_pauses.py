@@ -17,6 +17,7 @@ NAMES = [
     name
     for name, kind in vars(precoding).items()
     if isinstance(kind, type) and issubclass(kind, gr.gr_python.block)
+    if not name.startswith("frame_")
 ]
 ITEMS = 60_000
 
@@ -26,16 +27,20 @@ def test_the_blocks_were_found():
 
 
 @PAUSES
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [*NAMES, "frames"])
 def test_a_block_goes_on_passing_items_and_tags_after_a_pause(name, pause):
-    block = getattr(precoding, name)(**ARGUMENTS.get(name, {}))
+    if name == "frames":  # only the pair passes symbols and tags through
+        chain = [precoding.frame_transmitter(2048), precoding.frame_receiver()]
+    else:
+        chain = [getattr(precoding, name)(**ARGUMENTS.get(name, {}))]
     sizes = [
-        one.sizeof_stream_item(0) for one in (block.input_signature(), block.output_signature())
+        one.sizeof_stream_item(0)
+        for one in (chain[0].input_signature(), chain[-1].output_signature())
     ]
     tag = gr.python_to_tag({"offset": 0, "key": pmt.intern("mine"), "value": pmt.PMT_T})
     source, sink = SOURCES[sizes[0]]([1] * 499, True, tags=[tag]), Valve(TYPES[sizes[1]])
     graph = gr.top_block()
-    graph.connect(source, block, sink)
+    graph.connect(source, *chain, sink)
     graph.start()
     try:
         for _ in range(2):
