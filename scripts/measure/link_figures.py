@@ -5,9 +5,8 @@ Run with: scripts/exec python scripts/measure/link_figures.py MEASUREMENT [CHANN
   delivery CHANNEL ...  uncoded 16QAM at 24 dB, with THP and without
   adaptive CHANNEL ...  goodput at 25 dB, with --mode auto and --mode fde
   ber                   the raw BER over 500 draws of uniform:16
-  files CHANNEL ...     copy 20 MB over each, and over fading with losses and an outage
+  files CHANNEL ...     copy 20 MB over each, and over fading with an interferer and an outage
   sweep CHANNEL         adaptation beside the best fixed setting, from 8 to 32 dB
-  doppler               goodput against Doppler, drawn in docs/images/link-doppler.png
   robust                --mode thp with reports designed for their age, and not
   growth                memory and time in a run and in one ten times as long
 """
@@ -25,14 +24,13 @@ from typing import Any
 from unittest import mock
 
 from gnuradio.precoding import channels
-from gnuradio.precoding.link._settings import CODES, MODULATIONS, LinkSettings
+from gnuradio.precoding._formats import CODES, QAM
+from gnuradio.precoding.link._settings import LinkSettings
 from gnuradio.precoding.link.adaptation._thresholds import bits_per_symbol
 from gnuradio.precoding.link.mac._node import Node
 from gnuradio.precoding.sim._simulation import Scenario, Simulation, random_packets
 
 UNCODED = "--modulation 16qam --code none --no-arq --packet-bytes 1000"
-DOPPLERS = (0, 1e-7, 3e-7, 1e-6, 2e-6, 4e-6, 7e-6, 1e-5, 2e-5)
-DELAYS = (0, 50_000)
 SEEDS = 3
 
 
@@ -47,7 +45,7 @@ def link(flags: str, *paths: object) -> dict[str, Any]:
 
 def goodput(scenario: Scenario, packets: int, **settings: Any) -> float:
     """Return what `link` would, without starting a process."""
-    simulation = Simulation(LinkSettings(**scenario.fit(None), **settings), scenario)
+    simulation = Simulation(LinkSettings(**settings), scenario)
     simulation.run(random_packets(packets, 1500, scenario.seed), packets, len)
     return simulation.facts()["goodput"]
 
@@ -76,22 +74,23 @@ def ber() -> None:
 
 def files(*names: str) -> None:
     """Print whether each copy is identical."""
-    fading = "--doppler 1e-6 --reverse-loss 0.3 --outage 4M"
+    fading = "--doppler-hz 300 --interferer 0,0.2,0.02 --outage 4M"
     with tempfile.TemporaryDirectory() as folder:
         original, copy = Path(folder, "original"), Path(folder, "copy")
         original.write_bytes(random.Random(0).randbytes(20_000_000))
-        for name, flags in [*((name, "") for name in names), ("tu6", fading)]:
+        for name, flags in [*((name, "") for name in names), ("etu", fading)]:
             run = link(f"{flags} --channel", name, "--send", original, "--receive", copy)
             same = copy.exists() and filecmp.cmp(original, copy, shallow=False)
             copy.unlink(missing_ok=True)
             figures = "goodput {goodput:.2f}, throughput {throughput:.2f}, {cpu:.0f} CPU-seconds"
+            figures += ", {megabytes:.0f} MB"
             print(Path(name).name, "identical" if same else "FAILED", figures.format_map(run))
 
 
 def sweep(file: str) -> None:
     """Print auto's goodput, and the best fixed setting's."""
     channel = channels.load(file)
-    formats = sorted(itertools.product(MODULATIONS, CODES), key=lambda f: -bits_per_symbol(*f))
+    formats = sorted(itertools.product(QAM, CODES), key=lambda f: -bits_per_symbol(*f))
     for esn0 in range(8, 33, 2):
         scenario = Scenario(channel, esn0)
         best = (0.0, "", "", "")
@@ -104,36 +103,6 @@ def sweep(file: str) -> None:
                 best = max(best, (goodput(scenario, 500, arq=False, **fixed), *fixed.values()))
         auto = goodput(scenario, 500)
         print(f"{esn0} dB: auto {auto:.2f}, {auto / best[0]:.0%} of {best[0]:.2f}", *best[1:])
-
-
-def doppler() -> None:
-    """Print and draw the goodput of auto and of plain FDE, as means over seeds."""
-    from matplotlib.figure import Figure
-
-    channel = channels.load("uniform:16")
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    for axes, delay in zip(figure.subplots(1, 2, sharey=True), DELAYS, strict=True):
-        curves: dict[str, list[float]] = {"auto": [], "fde": []}
-        for shift in DOPPLERS:
-            ratios = []
-            for seed in range(SEEDS):
-                scenario = Scenario(channel, doppler=shift, feedback_delay=delay, seed=seed)
-                for mode, curve in curves.items():
-                    curve.append(goodput(scenario, 300, mode=mode))
-                ratios.append(f"{curves['auto'][-1] / curves['fde'][-1]:.3f}")
-            print(f"delay {delay}, Doppler {shift:g}: auto over fde", *ratios, flush=True)
-        for mode, curve in curves.items():
-            means = [sum(curve[at : at + SEEDS]) / SEEDS for at in range(0, len(curve), SEEDS)]
-            axes.plot(DOPPLERS, means, "o-" if mode == "auto" else "s--", label=f"--mode {mode}")
-        axes.set_xscale("symlog", linthresh=1e-7, linscale=0.4)
-        axes.set(title=f"--feedback-delay {delay}", xlabel="Doppler / symbol rate", ylim=(0, 6))
-        axes.set_xticks([0, 1e-7, 1e-6, 1e-5])
-        axes.grid(alpha=0.3)
-    figure.axes[0].set_ylabel("Goodput (bits a symbol)")
-    figure.axes[0].legend(frameon=False)
-    picture = Path(__file__).resolve().parents[2] / "docs/images/link-doppler.png"
-    picture.parent.mkdir(exist_ok=True)
-    figure.savefig(picture, dpi=100)
 
 
 def robust() -> None:
@@ -151,16 +120,16 @@ def robust() -> None:
 
 def growth() -> None:
     """Print the peak memory and the CPU time a packet, less the start's."""
-    flags = "--channel tu6 --doppler 3e-7 --reverse-loss 0.1 --packets"
+    flags = "--channel etu --doppler-hz 300 --interferer 0,0.2,0.02 --reverse-loss 0.1 --packets"
     start = link(flags, 1)["cpu"]
-    for packets in (5000, 50_000):
+    for packets in (1500, 15_000):
         run = link(flags, packets)
         each = 1e6 * (run["cpu"] - start) / packets
         print(f"{packets} packets: {run['megabytes']:.1f} MB, {each:.0f} µs a packet")
 
 
 if __name__ == "__main__":
-    jobs = (delivery, adaptive, ber, files, sweep, doppler, robust, growth)
+    jobs = (delivery, adaptive, ber, files, sweep, robust, growth)
     measurements = {job.__name__: job for job in jobs}
     if len(sys.argv) < 2 or sys.argv[1] not in measurements:
         sys.exit(__doc__)

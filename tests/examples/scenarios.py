@@ -65,6 +65,26 @@ def streaming(window):
     assert np.array_equal(stream, np.arange(len(stream)) % 101)
 
 
+def moving_channel(window):
+    packets = window.pdus("recipient", "packets")
+    curves, heard = window.graph.curves, window.graph.sender.status
+    window.open()
+
+    def notch_khz():
+        return (np.argmin(curves.usable - curves.response) / len(curves.usable) - 0.5) * 250
+
+    window.wait_until(lambda: heard()["mode"] == "thp" and abs(notch_khz() - 50) < 5)
+    window.move(offset_khz=-80)
+    window.wait_until(lambda: abs(notch_khz() + 80) < 5)
+    window.move(speed=100, level_db=-40)
+    window.wait_until(lambda: heard()["mode"] == "fde")
+    window.wait_for(50, packets)
+    assert max(curves.goodputs) > 0
+    window.close()
+    stream = np.frombuffer(b"".join(data for _, data in packets), np.uint8)
+    assert np.array_equal(stream, np.arange(len(stream)) % 101)
+
+
 def error_rates(usual, clear):
     """Return the scenario of an example whose lanes each end in an Xor.
 
@@ -115,6 +135,7 @@ CLEAR = {"esn0": 35, "channel_index": 11}
 SCENARIOS = {
     "closed_loop": closed_loop,
     "streaming": streaming,
+    "moving_channel": moving_channel,
     "single_blocks": error_rates({"errors": (0, 1e-4)}, CLEAR),
     # Liavas's apart, the precoded lanes' bounds surround the simulator's BER on the same channel.
     "takeda_thp_fde": error_rates(lanes((1e-5, 2e-4), (7e-3, 1e-2)), CLEAR),

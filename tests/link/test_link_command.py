@@ -47,6 +47,35 @@ def test_on_measured_wifi_adaptation_beats_plain_fde_and_never_waits(wifi):
     assert 0.9 * auto["goodput"] <= auto["throughput"] <= auto["goodput"]
 
 
+@pytest.mark.parametrize(("esn0", "count", "least"), [(-5, 10, 0.12), (35, 300, 8.2)])
+def test_the_link_finds_both_ends_of_its_range_by_itself(esn0, count, least):
+    capacity = np.log2(1 + 10 ** (esn0 / 10))
+    assert least < simulate("awgn", count, esn0=esn0)["goodput"] < capacity
+
+
+def test_a_fast_channel_is_tracked_and_not_precoded():
+    facts = simulate("etu", 200, doppler=1.5e-4)
+    assert facts["goodput"] > 3
+    assert facts["bursts_precoded"] <= 0.2 * facts["bursts"]
+
+
+@pytest.mark.parametrize("echo", [0.35, 0.9])
+def test_the_guard_grows_to_cover_an_echo_that_neither_end_was_told_of(echo):
+    taps = np.zeros(151, complex)
+    taps[[0, 150]] = 1, echo
+    simulation, guards = Simulation(LinkSettings(), Scenario(channels.load(taps))), []
+    simulation.run(random_packets(200, 1500, 0), 200, len, lambda b, _: guards.append(b.guard))
+    assert 150 <= guards[-1] <= 208
+    assert simulation.facts()["goodput"] > 4
+
+
+def test_a_link_can_keep_to_the_bursts_of_release_1_0(command):
+    done = command("link", "--burst-version", "1", "--packets", "100", "--json")
+    assert done.json["packets_delivered"] == 100
+    codes = {name.split()[-1] for name in done.json["formats"]}
+    assert codes <= {"none", "conv-3/4", "turbo-1/2", "turbo-3/4", "turbo-8/9"}
+
+
 def test_raw_ber_is_near_theory_on_a_flat_channel():
     facts = simulate("awgn", 100, settings={"mode": "fde", **UNCODED}, esn0=15)
     exact, half_a_db_worse = (0.375 * erfc(np.sqrt(10 ** (db / 10) / 10)) for db in (15, 14.5))
@@ -118,6 +147,8 @@ def test_standard_output_carries_standard_input_and_nothing_else(command, origin
     ("flags", "words"),
     [
         ("--channel uniform:23 --guard 16", "use --guard 22 or more"),
+        ("--code turbo-1/20", "1/12"),
+        ("--burst-version 1 --code turbo-5/6", "a burst of version 1 has no"),
         ("--send original --receive original", "also an input"),
         ("--reverse-loss 30", "reverse_loss (30.0) must be from 0 to 1"),
         ("--udp 0 70000", "port below 65536"),
@@ -152,5 +183,9 @@ def test_the_demo_shows_what_thp_gains_and_draws_it(command, tmp_path):
     assert adaptive["thp"]["intact"]
     assert adaptive["fde"]["intact"]
     assert adaptive["thp"]["goodput"] > 1.15 * adaptive["fde"]["goodput"]
+    assert done.json["moving"]["intact"]
+    assert done.json["moving"]["goodput"] > 3
+    assert done.json["interferer"]["intact"]
+    assert 0.65 < done.json["interferer"]["goodput"] / adaptive["thp"]["goodput"] < 1
     (picture,) = (tmp_path / "new/folder").iterdir()
     assert picture.read_bytes().startswith(b"\x89PNG")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import arrays
+from .. import arrays, channels
 from ..link._messages import Burst
 from ..link._settings import LinkSettings
 from ._air import BurstOutcome
@@ -19,7 +19,10 @@ from ._simulation import Scenario, Simulation, random_packets
 MODULATION = "16qam"
 PACKETS = 500
 PACKET_BYTES = 1000
+CAR_CHANNEL, CAR_HERTZ = "eva", 70
 
+_CAR_SYMBOL_RATE = 2e6
+_INTERFERER = (0.0, 0.2, 0.02)  # as strong as the signal, off its centre, and 2% as wide
 _SHOWN_SYMBOLS = 6000
 _COLOURS = {"thp": "tab:blue", "fde": "tab:orange"}
 _NAMES = {"thp": "THP", "fde": "plain FDE"}
@@ -54,6 +57,15 @@ def run_trial(scenario: Scenario, mode: str, *, adaptive: bool) -> Trial:
     trial.faithful = all(packet in remaining for packet in arrived)
     trial.facts = simulation.facts() | {"intact": arrived == sent}
     return trial
+
+
+def harder_scenarios(scenario: Scenario) -> dict[str, Scenario]:
+    """Return a car in a town at the same Es/N0, and the same channel under an interferer."""
+    town = channels.load(CAR_CHANNEL, _CAR_SYMBOL_RATE)
+    return {
+        "moving": replace(scenario, channel=town, doppler=CAR_HERTZ / _CAR_SYMBOL_RATE),
+        "interferer": replace(scenario, faults={"interferers": [_INTERFERER]}),
+    }
 
 
 def draw(scenario: Scenario, trials: dict[str, Trial], path: Path) -> None:

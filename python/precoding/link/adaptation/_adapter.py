@@ -180,8 +180,10 @@ class Adapter:
         self._margins_db *= _MARGIN_KEPT
         self._margins_db[mode] += self._steps_db[mode] * surprise
         self._margins_db = np.clip(self._margins_db, *_MARGIN_RANGE_DB)
-        longer = min(2 * self._steps_db[mode], _LONGEST_STEP_DB)
-        self._steps_db[mode] = longer if surprise > _GREAT_SURPRISE else _STEP_DB
+        if any(passed):
+            self._steps_db[mode] = _STEP_DB
+        elif surprise > _GREAT_SURPRISE / 2:
+            self._steps_db[mode] = min(2 * self._steps_db[mode], _LONGEST_STEP_DB)
         return surprise > _GREAT_SURPRISE
 
 
