@@ -17,7 +17,7 @@ AUTO = "auto"
 MODES = (AUTO, "thp", "fde")
 DUPLEXES = ("full", "half")
 SCHEMES = ON_AIR
-# The rates that a link chooses among, the lowest first. 
+# The rates that a link chooses among, the lowest first.
 TURBO_CODES = tuple(code_name(f"turbo-{n}/120") for n in (*range(10, 24), *range(24, 113, 2)))
 
 # The modem's limits on one burst.

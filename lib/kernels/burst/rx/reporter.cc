@@ -66,7 +66,9 @@ wish(const burst_header& header, const channel_estimate& channel, channel_report
     const std::size_t needed =
         guard_for(channel, std::min(header.guard, front_layout::min_span), negligible);
     report.guard = needed;
-    if (channel.doppler > fast_doppler && channel.doppler < very_fast_doppler) {
+    // On a slow channel decoded blocks can make up for a short word, but hybrid ARQ has none.
+    const float slowest = header.hybrid ? 0 : fast_doppler;
+    if (channel.doppler > slowest && channel.doppler < very_fast_doppler) {
         // The tracker sees best when most of the channel fits in half of the word.
         const std::size_t most = guard_for(channel, 16, 10 * negligible);
         report.guard =

@@ -6,7 +6,16 @@ import argparse
 from pathlib import Path
 
 from ..._output import whole_file
-from ...sim._demo import CAR_CHANNEL, CAR_HERTZ, PACKET_BYTES, PACKETS, Trial, draw, harder_scenarios, run_trial
+from ...sim._demo import (
+    CAR_CHANNEL,
+    CAR_HERTZ,
+    PACKET_BYTES,
+    PACKETS,
+    Trial,
+    draw,
+    harder_scenarios,
+    run_trial,
+)
 from ...sim._simulation import Scenario
 from .._arguments import number, whole_number
 from .._channel import add_channel_arguments, channel_from

@@ -18,7 +18,7 @@ _SMOOTHING = np.array([1, 0.3, 0.05])
 _UNKNOWN_DB = 3.0  # assumed of a channel that has never been reported on
 _FIRST_ERROR_DB = 0.5
 _TREND_SMOOTHING = 0.25
-_REMEMBERED_WISHES = 5
+_REMEMBERED_WISHES = 8
 # THP has lost half of its gain when the report is so many periods of the Doppler shift old.
 _HALF_GAIN_AGE = 0.08
 # With a full queue a burst is precoded from the report on the last but one, so its middle is this
@@ -52,7 +52,7 @@ class Forecast:
         """The longest block within which the channel changes little enough."""
         if not (self.doppler and self._wishes):
             return math.inf
-        # The guard costs log(SNR) · guard / block, and the change SNR · (2π · Doppler · block)² / 12.
+        # The guard costs log(SNR) · guard / block, and motion SNR · (2π · Doppler · block)² / 12.
         snr = 1 + 10 ** (self._wishes[-1].snr_db / 10)
         best = (6 * self.guard * math.log(snr) / snr / (2 * math.pi * self.doppler) ** 2) ** (1 / 3)
         return float(max(best, min(report.block for report in self._wishes)))

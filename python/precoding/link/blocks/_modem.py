@@ -10,7 +10,6 @@ from ..._pdus import make_pdu
 from .._messages import Arrival, Burst
 from .._settings import LinkSettings
 
-
 # Pre-FDE's samples are nearly Gaussian, and above this amplitude their clipping would show.
 _GAUSSIAN_AMPLITUDE = 0.25
 

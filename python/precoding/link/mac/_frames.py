@@ -145,7 +145,9 @@ class Frame:
             end += 1 + _HELD.size * int.from_bytes(data[end : end + 1], "little")
         if len(data) < end or (len(data) > end) != (Flag.FEEDBACK in flags):
             raise ValueError("the control frame's length does not match its fields")
-        edges = [int.from_bytes(data[at : at + 3], "little") for at in range(head.size, ranges_end, 3)]
+        edges = [
+            int.from_bytes(data[at : at + 3], "little") for at in range(head.size, ranges_end, 3)
+        ]
         if edges != sorted(set(edges)):
             raise ValueError("the control frame's ranges are out of order")
         ranges = tuple(zip(edges[::2], edges[1::2], strict=True))

@@ -203,9 +203,7 @@ class Node:
         turns.sent(now, burst.symbols, follows, answer)
         sizes = tuple(map(len, load.packets))
         self._records.append(
-            SentBurst(
-                self._number, turns.free_at, not follows, holds, plan, sizes, load.resent
-            )
+            SentBurst(self._number, turns.free_at, not follows, holds, plan, sizes, load.resent)
         )
         self._counts.update(bursts=1, bursts_precoded=bool(burst.report), symbols=burst.symbols)
         if plan:
