@@ -3,7 +3,7 @@
 Run with: scripts/exec python scripts/measure/link_goodput.py MEASUREMENT [CHANNEL]
 
   esn0 CHANNEL  from -5 to 35 dB, drawn in docs/images/link-esn0.png
-  doppler       uniform:16 and etu, with --mode auto and fde, drawn in docs/images/link-doppler.png
+  doppler       uniform:16, with --mode auto and fde, drawn in docs/images/link-doppler.png
   moving        the models of LTE at its Doppler shifts, and with late and lost feedback
   notches       the share of capacity on still channels with deep notches
   interferer    under an interferer as strong as the signal, and 2% as wide
@@ -25,7 +25,7 @@ SYMBOL_RATE = 2e6
 SEEDS = (1, 2, 3)
 PACKETS = 1000
 ESN0S = range(-5, 36, 5)
-DOPPLERS_HZ = (0, 1, 4, 10, 20, 70, 300, 1000)
+DOPPLERS_HZ = (0, 4, 20, 70, 300)
 MOVING = (("eva", 5), ("eva", 70), ("etu", 70), ("etu", 300), ("etu", 1000), ("uniform:16", 20))
 IMAGES = Path(__file__).resolve().parents[2] / "docs/images"
 
@@ -37,7 +37,7 @@ def load(name: str) -> channels.Channel:
 
 def goodput(name: str, hertz: float = 0, mode: str = "auto", **conditions: Any) -> float:
     """Return the mean of what `link` would give. A run that stalls counts as nothing."""
-    # A run lasts 2.5 million symbols or so, and twice that on a slow channel, to meet more fades.
+    # A run lasts 2 to 4 million symbols, and twice that on a slow channel, to meet more fades.
     esn0 = conditions.get("esn0", 25)
     packets = round(PACKETS * min(np.log2(1 + 10 ** (esn0 / 10)) / 8, 1) * (1 + (0 < hertz < 10)))
     goodputs = []
@@ -71,19 +71,19 @@ def esn0(name: str) -> None:
 
 def doppler() -> None:
     """Print and draw the goodput of auto and of plain FDE."""
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    for axes, name in zip(figure.subplots(1, 2, sharey=True), ("uniform:16", "etu"), strict=True):
-        axes.axhline(capacity(load(name).draw(2000, 0), 25), c="k", ls=":", label="Mean capacity")
-        for mode, style in ("auto", "o-"), ("fde", "s--"):
-            curve = [goodput(name, hertz, mode) for hertz in DOPPLERS_HZ]
-            pairs = zip(DOPPLERS_HZ, curve, strict=True)
-            print(name, mode, *(f"{hertz} Hz: {bits:.2f}," for hertz, bits in pairs), flush=True)
-            axes.plot(DOPPLERS_HZ, curve, style, label=f"--mode {mode}")
-        axes.set_xscale("symlog", linthresh=1, linscale=0.4)
-        axes.set(title=name, xlabel="Doppler (Hz) at 2 MBd", xlim=(-0.2, 1400), ylim=(0, 8))
-        axes.grid(alpha=0.3)
-    figure.axes[0].set_ylabel("Goodput (bits a symbol)")
-    figure.axes[0].legend(frameon=False, loc="lower left")
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes, name = figure.subplots(), "uniform:16"
+    axes.axhline(capacity(load(name).draw(2000, 0), 25), c="k", ls=":", label="Mean capacity")
+    for mode, style in ("auto", "o-"), ("fde", "s--"):
+        curve = [goodput(name, hertz, mode) for hertz in DOPPLERS_HZ]
+        pairs = zip(DOPPLERS_HZ, curve, strict=True)
+        print(mode, *(f"{hertz} Hz: {bits:.2f}," for hertz, bits in pairs))
+        axes.plot(DOPPLERS_HZ, curve, style, label=f"--mode {mode}")
+    axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+    axes.set(xlabel="Doppler (Hz) at 2 MBd", ylabel="Goodput (bits a symbol)", ylim=(0, 8))
+    axes.set_xticks(DOPPLERS_HZ, map(str, DOPPLERS_HZ))
+    axes.grid(alpha=0.3)
+    axes.legend(frameon=False, loc="lower left")
     figure.savefig(IMAGES / "link-doppler.png", dpi=100)
 
 

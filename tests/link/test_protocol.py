@@ -97,8 +97,9 @@ def test_an_outage_costs_only_a_few_bursts_of_data(duplex):
 def test_a_restarted_receiver_gets_all_that_was_not_acknowledged(seed, duplex):
     pair = Pair(seed, delay=20_000, packet_loss=0.2, duplex=duplex, **PINNED)
     sent = packets(150)
-    pair.waiting[0] += sent
+    pair.waiting[0] += sent[:-1]
     pair.run(until=lambda: len(pair.delivered[1]) > 30)
+    pair.waiting[0].append(sent[-1])  # one repeat may have completed all the others
     old, pair.delivered[1] = pair.delivered[1], []
     acknowledged = pair.nodes[0].status()["packets_sent"]
     pair.restart(1)

@@ -14,6 +14,7 @@ MOST_REPEATS = 8
 EMPTY_BURST_CODES = {2: "turbo-1/2", 4: "turbo-1/4", 8: "turbo-1/8"}
 
 _LEAST_SINRS_DB = {1: 5.0, 2: 2.0, 4: -1.0}
+_MOST_MOTION = 4e-4  # the repeats times the Doppler
 _SEARCH = (1, 1, 4, 8, 8)
 _ROBUST_PROBE_EVERY = 8
 
@@ -21,6 +22,13 @@ _ROBUST_PROBE_EVERY = 8
 def repeats_for(sinr_db: float) -> int:
     """Return the repeats that a front needs at this SINR of the linear equaliser."""
     return next((n for n, least in _LEAST_SINRS_DB.items() if sinr_db >= least), MOST_REPEATS)
+
+
+def repeats_within(repeats: int, doppler: float) -> int:
+    """Return as many of these repeats as help. The channel must hold still for a front's length."""
+    while repeats > 1 and repeats * doppler > _MOST_MOTION:
+        repeats //= 2
+    return repeats
 
 
 def repeats_after(unanswered: int) -> int:

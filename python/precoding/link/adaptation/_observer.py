@@ -36,6 +36,7 @@ class Observer:
 
     def __init__(self) -> None:
         self.staleness = 0.0
+        self.doppler = 0.0  # of the peer's bursts with data
         self._snapshots: deque[_Snapshot] = deque(maxlen=_REMEMBERED)
         self._last_reciprocal: _Snapshot | None = None
         self._comparisons = 0
@@ -54,6 +55,8 @@ class Observer:
     def note(self, arrival: Arrival) -> None:
         """Note any burst from the peer."""
         self._recent.append(Report.from_bytes(arrival.report))
+        if arrival.packets:
+            self.doppler += _SMOOTHING * (self._recent[-1].doppler - self.doppler)
 
     def feedback(self, number: int, report_about: int | None, arrival: Arrival) -> Feedback:
         """Return the feedback on the burst with this number.

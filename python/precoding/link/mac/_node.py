@@ -15,7 +15,7 @@ from typing import Any
 from ..._checks import in_range
 from .._messages import Arrival, Burst, Feedback
 from .._settings import LinkSettings
-from ..adaptation._front import EMPTY_BURST_CODES, repeats_after, repeats_of
+from ..adaptation._front import EMPTY_BURST_CODES, repeats_after, repeats_of, repeats_within
 from ..adaptation._observer import Observer
 from ._arq import ReceiveWindow
 from ._closing import Closing
@@ -282,8 +282,11 @@ class Node:
         self._sender.peer_combines = self._version > 1
         self._observer.note(arrival)
         # A frame of version 1 cannot say what its sender wants, so the paths are taken to be alike.
-        alike = max(self._observer.repeats_wanted, repeats_of(arrival))
-        self._repeats = frame.repeats_wanted if frame.version > 1 else alike
+        wanted = frame.repeats_wanted if frame.version > 1 else self._observer.repeats_wanted
+        self._repeats = repeats_within(wanted, max(self._observer.doppler, self._sender.doppler))
+        if Flag.POLL in frame.flags and not arrival.packets:
+            # A robust probe that was heard shows that the channel now holds still for that long.
+            self._repeats = max(self._repeats, repeats_of(arrival))
         self.last_heard = {name: getattr(arrival, name) for name in _MEASUREMENTS}
         self._counts.update(bursts_heard=1)
         if self._session.is_answer(frame):

@@ -65,6 +65,11 @@ class Sender:
         self._has_outrun = False  # whether the channel has ever changed too much within a burst
 
     @property
+    def doppler(self) -> float:
+        """What the peer has seen of the channel's motion."""
+        return self._adapter.forecast.doppler
+
+    @property
     def guard(self) -> int:
         """The guard that the peer wants, or 0 if it has not said."""
         return self._adapter.forecast.guard
