@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio.precoding._bench import modems
 
-RUNS = 5
+RUNS = 3
 SAMPLES = 24_000_000
 
 
