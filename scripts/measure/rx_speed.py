@@ -1,7 +1,9 @@
 """Time the whole ``rx`` command from outside, in payload bits, beside in-tree ``ofdm_rx``.
 
 Each file holds the bursts of one of ``bench``'s receiver rows, many times over. The start-up, timed
-on a file of one round, is taken off. Run it as ``scripts/exec python scripts/measure/rx_speed.py``.
+on a file of one round, is taken off. Our kernels keep to AVX2, unless another vector path is named.
+
+Run with: scripts/exec python scripts/measure/rx_speed.py [VECTOR_PATH]
 """
 
 from __future__ import annotations
@@ -20,12 +22,18 @@ import numpy as np
 from gnuradio.precoding._bench import modems
 
 RUNS = 3
-SAMPLES = 24_000_000
+SAMPLES = 48_000_000
+VECTOR_PATH = sys.argv[1] if len(sys.argv) > 1 else "avx2"
+COMMAND = f"""
+from gnuradio.precoding import _kernels, cli
+_kernels.use_vector_path({VECTOR_PATH!r})
+cli.main()
+"""
 
 
 def run_rx(path: Path, cores: set[int]) -> np.ndarray:
     """Return the bits delivered, the CPU seconds and the seconds on the wall clock."""
-    line = [sys.executable, "-m", "gnuradio.precoding", "rx", str(path), "--json"]
+    line = [sys.executable, "-c", COMMAND, "rx", str(path), "--json"]
     os.sched_setaffinity(0, cores)
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
     done = subprocess.run([*line, "--receive", os.devnull], capture_output=True, check=False)
@@ -48,7 +56,7 @@ def main(folder: Path) -> None:
         samples = modem.on_air(modem.sent)
         samples.tofile(short)
         np.tile(samples, SAMPLES // len(samples)).tofile(long)
-        rates, ratios, gains = [], [], []
+        rates, ratios, gains, megabauds = [], [], [], []
         for _ in range(RUNS):
             one, two = (
                 run_rx(long, set(cores[:n])) - run_rx(short, set(cores[:n])) for n in (1, 2)
@@ -57,10 +65,11 @@ def main(folder: Path) -> None:
             rates.append(two[0] / two[1] / 1e6)
             ratios.append(two[0] / two[1] / (theirs.items / theirs.seconds))
             gains.append(one[2] / two[2])
-        rate, ratio, gain = map(statistics.median, (rates, ratios, gains))
+            megabauds.append(SAMPLES / two[2] / 2e6)
+        rate, ratio, gain, megabaud = map(statistics.median, (rates, ratios, gains, megabauds))
         print(
             f"{name}: {rate:.1f} Mbit a CPU-second, {ratio:.1f}x ofdm_rx "
-            f"(worst {min(ratios):.1f}x), {SAMPLES / two[2] / 2e6:.1f} MBd on two cores, {gain:.2f}x one core",
+            f"(worst {min(ratios):.1f}x), {megabaud:.1f} MBd on two cores, {gain:.2f}x one core",
             flush=True,
         )
 
