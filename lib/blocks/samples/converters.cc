@@ -48,16 +48,31 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        const std::uint64_t run_start = this->nitems_written(0) - d_converter.pulled();
+        const std::uint64_t run_start = d_given - d_converter.pulled();
         if (is_last_input(*this, 0)) {
             d_converter.end_run();
         } else if (!d_converter.has_output()) {
             take(items(in[0], std::min<std::size_t>(available[0], d_converter.room())), run_start);
         }
-        return static_cast<int>(d_converter.pull(items(out[0], count)));
+        const std::size_t given = d_converter.pull(items(out[0], count));
+        give_tags(given);
+        return static_cast<int>(given);
     }
 
 private:
+    /// A tag waits here for its sample. One that was written ahead would be lost in a pause.
+    void give_tags(std::size_t count)
+    {
+        for (gr::tag_t tag : d_tags) {
+            if (tag.offset < d_given + count) {
+                tag.offset = tag.offset - d_given + this->nitems_written(0);
+                this->add_item_tag(0, tag);
+            }
+        }
+        d_given += count;
+        std::erase_if(d_tags, [&](const gr::tag_t& tag) { return tag.offset < d_given; });
+    }
+
     void take(kernels::samples_in in, std::uint64_t run_start)
     {
         const std::uint64_t first = this->nitems_read(0);
@@ -71,7 +86,7 @@ private:
             const double time = static_cast<double>(tag.offset - first_of_run);
             const auto index = static_cast<std::uint64_t>(time * d_converter.ratio() + 1e-6);
             tag.offset = run_start + (last ? d_converter.due() - 1 : index);
-            this->add_item_tag(0, tag);
+            d_tags.push_back(tag);
         }
         if (piece.ends_burst) {
             d_converter.end_run();
@@ -83,6 +98,8 @@ private:
     double d_symbol_rate;
     double d_lo_offset;
     kernels::rate_converter d_converter;
+    std::uint64_t d_given = 0; // unlike nitems_written(), this goes on counting after a pause
+    std::vector<gr::tag_t> d_tags;
 };
 
 } // namespace
