@@ -11,6 +11,8 @@
 
 #include <hwy/highway.h>
 
+#include <array>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
 
@@ -93,6 +95,45 @@ HWY_INLINE sample total(complexes<D> a)
     return { hn::GetLane(hn::SumOfLanes(D{}, a.re)), hn::GetLane(hn::SumOfLanes(D{}, a.im)) };
 }
 
+/// Half as many complex numbers, left as they lie in memory. Multiplying them all by one number so
+/// needs one shuffle, where load() and store() need several. Scalar code holds none this way.
+using packed = hn::Vec<all_lanes>;
+inline constexpr std::size_t packed_count = lanes / 2;
+
+/// How many of `count` numbers fill whole packed vectors.
+constexpr std::size_t whole_packs(std::size_t count)
+{
+    return lanes == 1 ? 0 : count & ~(packed_count - 1);
+}
+
+HWY_INLINE packed load_packed(const sample* from)
+{
+    return hn::LoadU(all_lanes{}, reinterpret_cast<const float*>(from));
+}
+
+HWY_INLINE void store_packed(packed z, sample* to)
+{
+    hn::StoreU(z, all_lanes{}, reinterpret_cast<float*>(to));
+}
+
+HWY_INLINE packed times_j(packed z)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return z;
+#else
+    const all_lanes d;
+    return hn::Xor(hn::Reverse2(d, z), hn::OddEven(hn::Zero(d), hn::SignBit(d)));
+#endif
+}
+
+/// z gain + sum
+HWY_INLINE packed times_plus(packed z, sample gain, packed sum)
+{
+    const all_lanes d;
+    return hn::MulAdd(
+        times_j(z), hn::Set(d, gain.imag()), hn::MulAdd(z, hn::Set(d, gain.real()), sum));
+}
+
 /// Call `step(tag, index)` on whole vectors, then on each item that is left.
 template <class Step>
 HWY_INLINE void for_each_vector(std::size_t count, Step step)
@@ -104,6 +145,31 @@ HWY_INLINE void for_each_vector(std::size_t count, Step step)
     for (; i < count; ++i) {
         step(one_lane{}, i);
     }
+}
+
+/// Return the sum that `add(tag, sum, vector)` builds from all the values.
+template <class Add>
+HWY_INLINE float sum_over(std::span<const float> values, Add add)
+{
+    // Four sums, so that no addition waits for the one before.
+    const all_lanes d;
+    std::array sums{ hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d) };
+    std::size_t n = 0;
+    while (n + sums.size() * lanes <= values.size()) {
+        for (auto& sum : sums) {
+            sum = add(d, sum, hn::LoadU(d, &values[n]));
+            n += lanes;
+        }
+    }
+    auto all = hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3]));
+    for (; n + lanes <= values.size(); n += lanes) {
+        all = add(d, all, hn::LoadU(d, &values[n]));
+    }
+    auto sum = hn::Set(one_lane{}, hn::GetLane(hn::SumOfLanes(d, all)));
+    for (; n < values.size(); ++n) {
+        sum = add(one_lane{}, sum, hn::LoadU(one_lane{}, &values[n]));
+    }
+    return hn::GetLane(sum);
 }
 
 } // namespace gr::precoding::kernels::HWY_NAMESPACE

@@ -27,15 +27,24 @@ void mix_lanes(samples_in in, sample offset, sample gain, double phase_increment
         phasor = sample(per_vector);
         per_vector *= per_sample;
     }
-    const auto advance = broadcast(d, sample(per_vector));
+    const std::complex<double> per_pair = per_vector * per_vector;
+    const auto advance = broadcast(d, sample(per_pair));
     const auto shift = broadcast(d, offset);
+    const auto in_lanes = load(d, lane_phasors.data());
     std::complex<double> start = gain;
-    auto phasors = advance;
     std::size_t n = 0;
-    for (; n + lanes <= in.size(); n += lanes, start *= per_vector) {
-        phasors = n % run == 0 ? times(load(d, lane_phasors.data()), broadcast(d, sample(start)))
-                               : times(phasors, advance);
-        store(times(subtract(load(d, &in[n]), shift), phasors), &out[n]);
+    while (n + 2 * lanes <= in.size()) {
+        // Two vectors take turns, so that neither waits for its last multiplication.
+        std::array phasors{ times(in_lanes, broadcast(d, sample(start))),
+                            times(in_lanes, broadcast(d, sample(start * per_vector))) };
+        for (const std::size_t end = std::min(n + run, in.size()); n + 2 * lanes <= end;) {
+            for (auto& own : phasors) {
+                store(times(subtract(load(d, &in[n]), shift), own), &out[n]);
+                own = times(own, advance);
+                n += lanes;
+            }
+            start *= per_pair;
+        }
     }
     for (; n < in.size(); ++n, start *= per_sample) {
         out[n] = (in[n] - offset) * sample(start);
@@ -44,9 +53,13 @@ void mix_lanes(samples_in in, sample offset, sample gain, double phase_increment
 
 void scale_lanes(samples_in in, sample gain, samples_out out)
 {
-    for_each_vector(in.size(), [&](auto d, std::size_t n) HWY_ATTR {
-        store(times(load(d, &in[n]), broadcast(d, gain)), &out[n]);
-    });
+    std::size_t n = 0;
+    for (; n < whole_packs(in.size()); n += packed_count) {
+        store_packed(times_plus(load_packed(&in[n]), gain, hn::Zero(all_lanes{})), &out[n]);
+    }
+    for (; n < in.size(); ++n) {
+        out[n] = in[n] * gain;
+    }
 }
 
 void copy_finite_lanes(samples_in in, samples_out out)
@@ -75,16 +88,9 @@ sample sum_lanes(samples_in samples)
 
 float energy_lanes(samples_in samples)
 {
-    auto sums = hn::Zero(all_lanes{});
-    std::size_t n = 0;
-    for (; n + lanes <= samples.size(); n += lanes) {
-        sums = hn::Add(sums, power(load(all_lanes{}, &samples[n])));
-    }
-    float sum = hn::GetLane(hn::SumOfLanes(all_lanes{}, sums));
-    for (; n < samples.size(); ++n) {
-        sum += std::norm(samples[n]);
-    }
-    return sum;
+    return sum_over({ reinterpret_cast<const float*>(samples.data()), 2 * samples.size() },
+                    [](auto /*d*/, auto sum, auto part)
+                        HWY_ATTR { return hn::MulAdd(part, part, sum); });
 }
 
 } // namespace gr::precoding::kernels::HWY_NAMESPACE

@@ -3,6 +3,8 @@
 
 #include "kernels/base/types.h"
 
+#include <algorithm>
+
 namespace gr::precoding::kernels {
 
 /// Remove a DC offset, scale, and shift in frequency by `phase_increment` radians a sample:
@@ -11,6 +13,18 @@ void mix(samples_in in, sample offset, sample gain, double phase_increment, samp
 
 /// out[n] = in[n] gain. `in` may be `out`.
 void scale(samples_in in, sample gain, samples_out out);
+
+/// Copy to the start of `out`. GCC's std::ranges::copy() goes item by item from a const source.
+inline void copy_samples(samples_in in, samples_out out)
+{
+    std::copy(in.begin(), in.end(), out.begin());
+}
+
+/// Copy, and fill the rest of `out` with zeros.
+inline void copy_padded(samples_in in, samples_out out)
+{
+    std::fill(std::copy(in.begin(), in.end(), out.begin()), out.end(), sample{});
+}
 
 /// Copy, but write zero for each part that is NaN, infinite or too large to square.
 void copy_finite(samples_in in, samples_out out);

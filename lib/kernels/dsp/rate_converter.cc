@@ -121,7 +121,7 @@ void rate_converter::push(samples_in in)
     d_position -= std::uint64_t{ used } << 32;
 
     const samples_out fresh(d_samples.data() + d_held, in.size());
-    std::ranges::copy(in, fresh.begin());
+    copy_samples(in, fresh);
     if (d_direction == direction::down) {
         d_shifter.shift(fresh);
     }

@@ -57,7 +57,7 @@ std::span<sample> recent_samples::held_part(std::int64_t position, samples_out o
 void recent_samples::copy(std::int64_t position, samples_out out) const
 {
     if (const samples_out part = held_part(position, out); !part.empty()) {
-        std::ranges::copy(at(position + (part.data() - out.data()), part.size()), part.begin());
+        copy_samples(at(position + (part.data() - out.data()), part.size()), part);
     }
 }
 

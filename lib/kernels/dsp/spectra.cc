@@ -6,6 +6,7 @@
 
 #include <volk/volk.h>
 
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -33,9 +34,43 @@ void weigh_differences(samples_in in,
 
 void accumulate_scaled(samples_in terms, sample gain, samples_out sum)
 {
-    for_each_vector(terms.size(), [&](auto d, std::size_t n) HWY_ATTR {
-        store(times_plus(load(d, &terms[n]), broadcast(d, gain), load(d, &sum[n])), &sum[n]);
-    });
+    std::size_t n = 0;
+    for (; n < whole_packs(terms.size()); n += packed_count) {
+        store_packed(times_plus(load_packed(&terms[n]), gain, load_packed(&sum[n])), &sum[n]);
+    }
+    for (; n < terms.size(); ++n) {
+        sum[n] += terms[n] * gain;
+    }
+}
+
+void sum_scaled_rows(samples_in rows, samples_in gains, samples_out sum)
+{
+    // Four vectors at a time, so that no addition waits for the one before.
+    constexpr std::size_t width = 4;
+    const all_lanes d;
+    std::size_t n = 0;
+    for (; n + width * packed_count <= whole_packs(sum.size()) && lanes > 1;
+         n += width * packed_count) {
+        std::array<complexes<all_lanes>, width> by_part{}; // of the gains
+        for (std::size_t k = 0; k < gains.size(); ++k) {
+            const auto gain = broadcast(d, gains[k]);
+            for (std::size_t i = 0; i < width; ++i) {
+                const packed z = load_packed(&rows[k * sum.size() + n + i * packed_count]);
+                by_part[i] = { hn::MulAdd(z, gain.re, by_part[i].re),
+                               hn::MulAdd(z, gain.im, by_part[i].im) };
+            }
+        }
+        for (std::size_t i = 0; i < width; ++i) {
+            store_packed(hn::Add(by_part[i].re, times_j(by_part[i].im)),
+                         &sum[n + i * packed_count]);
+        }
+    }
+    for (; n < sum.size(); ++n) {
+        sum[n] = 0;
+        for (std::size_t k = 0; k < gains.size(); ++k) {
+            sum[n] += rows[k * sum.size() + n] * gains[k];
+        }
+    }
 }
 
 void accumulate_power(samples_in terms, std::span<float> sum)
@@ -60,17 +95,9 @@ void sum_chunk_energies(samples_in samples, sample mean, std::span<float> energi
 
 float sum_clipped(std::span<const float> values, float limit)
 {
-    const all_lanes d;
-    auto sums = hn::Zero(d);
-    std::size_t n = 0;
-    for (; n + lanes <= values.size(); n += lanes) {
-        sums = hn::Add(sums, hn::Min(hn::LoadU(d, &values[n]), hn::Set(d, limit)));
-    }
-    float sum = hn::GetLane(hn::SumOfLanes(d, sums));
-    for (; n < values.size(); ++n) {
-        sum += std::min(values[n], limit);
-    }
-    return sum;
+    return sum_over(values, [=](auto d, auto sum, auto value) HWY_ATTR {
+        return hn::Add(sum, hn::Min(value, hn::Set(d, limit)));
+    });
 }
 
 } // namespace gr::precoding::kernels::HWY_NAMESPACE
@@ -81,6 +108,7 @@ namespace gr::precoding::kernels {
 
 HWY_EXPORT(weigh_differences);
 HWY_EXPORT(accumulate_scaled);
+HWY_EXPORT(sum_scaled_rows);
 HWY_EXPORT(accumulate_power);
 HWY_EXPORT(sum_chunk_energies);
 HWY_EXPORT(sum_clipped);
@@ -115,6 +143,11 @@ void multiply_conjugate(samples_in a, samples_in b, samples_out out)
 void add_scaled(samples_in terms, sample gain, samples_out sum)
 {
     HWY_DYNAMIC_DISPATCH(accumulate_scaled)(terms, gain, sum);
+}
+
+void combine(samples_in rows, samples_in gains, samples_out sum)
+{
+    HWY_DYNAMIC_DISPATCH(sum_scaled_rows)(rows, gains, sum);
 }
 
 void add_power(samples_in terms, std::span<float> sum)

@@ -36,6 +36,9 @@ void multiply_conjugate(samples_in a, samples_in b, samples_out out);
 /// sum[n] += terms[n] gain
 void add_scaled(samples_in terms, sample gain, samples_out sum);
 
+/// The sum of gains[k] times row k, where `rows` holds rows as long as `sum`, one after another.
+void combine(samples_in rows, samples_in gains, samples_out sum);
+
 /// sum[n] += |terms[n]|²
 void add_power(samples_in terms, std::span<float> sum);
 

@@ -27,11 +27,13 @@ private:
 
     /// One row of the banded factors L D L', and of the solution.
     struct row {
-        std::array<double, most_order + 1> band; // D's entry, then L's, leftwards
+        std::array<double, most_order + 1> band; // the inverse of D's entry, then L's, leftwards
         std::complex<double> value;
     };
 
     double factorise(samples_in values, std::span<const float> weights, int octaves);
+    template <std::size_t order>
+    double factorise_as(samples_in values, std::span<const float> weights, double stiffness);
 
     reserve<row> d_rows;
     std::size_t d_order = most_order;

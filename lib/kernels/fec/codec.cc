@@ -174,7 +174,7 @@ struct codec::parts {
         for (std::size_t i = 0; i < packed.size(); ++i) {
             unpack_byte(packed[i], &unpacked[8 * i]);
         }
-        std::ranges::copy(unpacked.subspan(word.filler()), data.begin());
+        std::copy(unpacked.begin() + word.filler(), unpacked.end(), data.begin());
     }
 
     void decode_turbo(code kind, std::span<const float> llrs, bits_out data)

@@ -53,6 +53,14 @@ void round_llrs(std::span<const float> llrs, float scale, float limit, soft_bits
     });
 }
 
+/// The compiler vectorises this, for each target.
+void decide_bits(std::span<const float> llrs, std::uint8_t* __restrict bits)
+{
+    for (std::size_t i = 0; i < llrs.size(); ++i) {
+        bits[i] = llrs[i] > 0 ? 1 : 0;
+    }
+}
+
 /// The sum of the entropies, in units of 2^-15. With g = 1 - (LLR / 8)^2, or zero beyond, a bit's
 /// entropy is close to (13 g^4 + 19 g^16) / 32.
 std::uint64_t entropy_of(soft_bits_in soft)
@@ -93,6 +101,7 @@ namespace gr::precoding::kernels {
 
 HWY_EXPORT(mean_exponent_field);
 HWY_EXPORT(round_llrs);
+HWY_EXPORT(decide_bits);
 HWY_EXPORT(entropy_of);
 
 float typical_size(std::span<const float> llrs)
@@ -109,7 +118,7 @@ void quantise(std::span<const float> llrs, float scale, soft_bit limit, soft_bit
 
 void hard_decisions(std::span<const float> llrs, std::span<std::uint8_t> bits)
 {
-    std::ranges::transform(llrs, bits.begin(), [](float llr) { return llr > 0; });
+    HWY_DYNAMIC_DISPATCH(decide_bits)(llrs, bits.data());
 }
 
 double information_in(soft_bits_in soft)

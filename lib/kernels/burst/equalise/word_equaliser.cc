@@ -71,22 +71,24 @@ void word_equaliser::prepare(const block_format& format,
     }
     d_has_feedback = !feedback.empty();
     if (d_has_feedback) {
-        std::ranges::copy(spectrum_of_symbols(feedback, 0, 1).first(d_window), d_feedback.begin());
+        copy_samples(spectrum_of_symbols(feedback, 0, 1).first(d_window), d_feedback);
     }
 }
 
 samples_out word_equaliser::spectrum_of(samples_in response, std::int64_t start)
 {
     std::ranges::fill(d_samples, sample{});
-    for (std::size_t n = 0; n < response.size(); ++n) {
-        d_samples[(n - start) & (2 * d_window - 1)] += response[n];
+    for (std::size_t place = -start & (2 * d_window - 1); !response.empty(); place = 0) {
+        const samples_in part = response.first(std::min(response.size(), 2 * d_window - place));
+        add_scaled(part, 1, samples_out(d_samples).subspan(place));
+        response = response.subspan(part.size());
     }
     return d_fde.transform(d_samples);
 }
 
 float word_equaliser::fit_spectrum(samples_in spectrum, float noise_variance)
 {
-    std::ranges::copy(spectrum, d_response.begin());
+    copy_samples(spectrum, d_response);
     samples_in whitened = d_response;
     if (!d_is_white) {
         weigh(d_response, d_whitening, d_samples);
@@ -194,7 +196,7 @@ void word_equaliser::prepare_word()
     const samples_out word = samples_out(d_gain_probe).first(d_format.word);
     const std::size_t first = lead() + d_format.block - word.size();
     write_unique_word(d_format.version, word);
-    std::ranges::copy(spectrum_of_symbols(word, first, blocks()), d_word.begin());
+    copy_samples(spectrum_of_symbols(word, first, blocks()), d_word);
 
     // A timing error shows between neighbours, and the word's outer neighbours are unknown data.
     const std::size_t taper = std::min<std::size_t>(word.size() / 4, 2);

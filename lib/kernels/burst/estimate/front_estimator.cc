@@ -137,7 +137,7 @@ void front_estimator::prepare(const received_burst& burst, samples_in known)
     d_bins = std::bit_ceil(2 * known.size() + longest - d_lead);
     d_is_long = false;
     std::ranges::fill(d_taps, sample{});
-    std::ranges::copy(channel.response, d_taps.begin() + d_lead);
+    copy_samples(channel.response, samples_out(d_taps).subspan(d_lead));
 
     // At two samples a symbol, the symbols' spectrum comes twice.
     scale(known, 1 / static_cast<float>(d_bins), d_time);
@@ -185,7 +185,7 @@ void front_estimator::place_window(const received_burst& burst,
 void front_estimator::predict(samples_in taps, samples_out samples)
 {
     const samples_out spectrum = samples_out(d_spectrum).first(d_bins);
-    std::fill(std::ranges::copy(taps, d_time.begin()).out, d_time.begin() + d_bins, sample{});
+    copy_padded(taps, samples_out(d_time).first(d_bins));
     d_transforms[d_bins].forward(d_time, spectrum);
     multiply(spectrum, d_known, spectrum);
     d_transforms[d_bins].inverse(spectrum, d_time);
@@ -267,8 +267,8 @@ float front_estimator::measure_noise(channel_estimate& channel)
 /// Leave in d_spectrum the transform of samples that start at d_first.
 void front_estimator::transform(samples_in samples)
 {
-    const auto first = std::fill_n(d_time.begin(), d_first, sample{});
-    std::fill(std::ranges::copy(samples, first).out, d_time.begin() + d_bins, sample{});
+    std::fill_n(d_time.begin(), d_first, sample{});
+    copy_padded(samples, samples_out(d_time).first(d_bins).subspan(d_first));
     d_transforms[d_bins].forward(d_time, d_spectrum);
 }
 
@@ -301,7 +301,7 @@ front_estimator::findings front_estimator::correct(received_burst& burst, float 
     correct_radio(burst, noise, found);
 
     // The symbols are nearly white, so one step along the gradient is nearly least squares.
-    std::ranges::copy(d_taps, d_direction.begin());
+    copy_samples(d_taps, d_direction);
     add_scaled(d_gradient, 1 / d_symbols, d_direction);
     const float tap_noise = noise * occupied_band / d_symbols;
     found.has_echo = profile_far_taps(tap_noise) > 0.1F * residual;

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <numeric>
 
 namespace gr::precoding::kernels {
 namespace {
@@ -104,7 +105,7 @@ void channel_tracker::add_component(samples_in response)
     const samples_out basis = row(d_bases, d_components, size);
     const samples_out own = row(d_responses, d_components, d_taps);
     d_probe.expect(response, basis);
-    std::ranges::copy(response, own.begin());
+    copy_samples(response, own);
     const float whole = energy_of(basis);
     for (std::size_t k = 0; k < d_components; ++k) {
         const sample shared = correlate(basis, row(d_bases, k, size));
@@ -169,11 +170,13 @@ void channel_tracker::measure_profile()
     const float share = 1 / std::sqrt(static_cast<float>(d_groups * d_group_size));
     std::ranges::fill(power, 0);
     for (std::size_t group = 0; group < d_groups; ++group) {
-        std::ranges::fill(response, sample{});
+        std::array<sample, most_components> gains{};
         for (std::size_t k = 0; k < d_components; ++k) {
-            add_scaled(
-                row(d_responses, k, d_taps), row(d_gains, k, d_words)[group] * share, response);
+            gains[k] = row(d_gains, k, d_words)[group] * share;
         }
+        combine(d_responses.first(d_components * d_taps),
+                std::span(gains).first(d_components),
+                response);
         add_power(response, power);
     }
     std::ranges::transform(
@@ -242,16 +245,14 @@ samples_in channel_tracker::response_at(float word, samples_out response) const
             shares[i] *= i == j ? 1 : (place - other) / (static_cast<float>(i) - other);
         }
     }
-    response = response.first(d_taps);
-    std::ranges::fill(response, sample{});
+    std::array<sample, most_components> gains{};
     for (std::size_t k = 0; k < d_components; ++k) {
-        const samples_in gains = row(d_gains, k, d_words).subspan(first, count);
-        sample gain;
-        for (std::size_t i = 0; i < count; ++i) {
-            gain += gains[i] * shares[i];
-        }
-        add_scaled(row(d_responses, k, d_taps), gain, response);
+        const samples_in near = row(d_gains, k, d_words).subspan(first, count);
+        gains[k] = std::inner_product(near.begin(), near.end(), shares.begin(), sample{});
     }
+    response = response.first(d_taps);
+    combine(
+        d_responses.first(d_components * d_taps), std::span(gains).first(d_components), response);
     return response;
 }
 

@@ -99,7 +99,7 @@ void word_probe::widen(std::span<const float> profile)
 
 void word_probe::shape(samples_in response, samples_out spectrum)
 {
-    std::fill(std::ranges::copy(response, d_time.begin()).out, d_time.begin() + d_bins, sample{});
+    copy_padded(response, window(d_time));
     d_transforms[d_bins].forward(d_time, spectrum);
     multiply(spectrum, d_shaping, spectrum);
 }

@@ -73,7 +73,7 @@ void burst_demodulator::advance(bool flushing)
         const std::int64_t next = std::min(header_at, data_at);
         const bool has_come = next <= d_stream.end();
         std::optional<candidate> found =
-            d_detector.search(d_stream, std::min(next, d_stream.end()));
+            d_detector.search(d_stream, std::min(next, d_stream.end()), d_is_open);
         if (!found && flushing && !has_come) {
             found = d_detector.flush();
         }

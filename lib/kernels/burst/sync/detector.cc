@@ -106,12 +106,14 @@ float peakedness(const excisor::spectrum& power)
 }
 
 constexpr auto segment_length = std::int64_t{ detector::segment };
+constexpr std::int64_t measured_every = 8 * segment_length; // within a burst
 
 } // namespace
 
 HWY_EXPORT(correlate_chunks);
 
-std::optional<candidate> detector::search(const recent_samples& stream, std::int64_t horizon)
+std::optional<candidate>
+detector::search(const recent_samples& stream, std::int64_t horizon, bool is_within_burst)
 {
     while (true) {
         for (peak& each : d_peaks) {
@@ -123,6 +125,9 @@ std::optional<candidate> detector::search(const recent_samples& stream, std::int
         if (d_position + segment_length + std::int64_t{ excisor::hop } > horizon) {
             return std::nullopt;
         }
+        if (!is_within_burst || d_position % measured_every == 0) {
+            measure_spectrum(stream);
+        }
         take_segment(stream);
         // The newest version comes first, as the likeliest.
         for (std::size_t index = front_layout::count; index-- > 0;) {
@@ -131,19 +136,24 @@ std::optional<candidate> detector::search(const recent_samples& stream, std::int
     }
 }
 
-void detector::take_segment(const recent_samples& stream)
+void detector::measure_spectrum(const recent_samples& stream)
 {
-    const samples_in around = stream.at(d_position - std::int64_t{ look_back }, 2 * segment);
-    d_excisor.measure(around.last(segment),
-                      d_spectra[d_position / segment_length % d_spectra.size()]);
+    d_excisor.measure(stream.at(d_position + std::int64_t{ look_back }, segment),
+                      d_spectra[d_measurements++ % d_spectra.size()]);
     excisor::spectrum power;
     for (std::size_t k = 0; k < power.size(); ++k) {
         power[k] = (d_spectra[0][k] + d_spectra[1][k]) + (d_spectra[2][k] + d_spectra[3][k]);
     }
-    samples_in samples = around.subspan(look_back, segment);
     d_peakedness = peakedness(power);
-    if (d_peakedness > least_crowded && d_excisor.notch_peaks(power, notch_threshold)) {
-        d_peakedness = notched_peakedness;
+    d_is_notching = d_peakedness > least_crowded && d_excisor.notch_peaks(power, notch_threshold);
+    d_peakedness = d_is_notching ? notched_peakedness : d_peakedness;
+}
+
+void detector::take_segment(const recent_samples& stream)
+{
+    const samples_in around = stream.at(d_position - std::int64_t{ look_back }, 2 * segment);
+    samples_in samples = around.subspan(look_back, segment);
+    if (d_is_notching) {
         d_excisor.apply(around, d_excised);
         samples = d_excised;
         d_crowded_at = d_position;

@@ -29,7 +29,9 @@ class detector
 {
 public:
     /// Search on, with no sample from `horizon` on. Stop at the first candidate.
-    std::optional<candidate> search(const recent_samples& stream, std::int64_t horizon);
+    /// Within a burst the spectrum is steady, and so is measured less often.
+    std::optional<candidate>
+    search(const recent_samples& stream, std::int64_t horizon, bool is_within_burst);
 
     /// Give up a candidate that is waiting to be outdone, if there is one.
     std::optional<candidate> flush();
@@ -61,6 +63,7 @@ private:
         std::int64_t deadline = 0;
     };
 
+    void measure_spectrum(const recent_samples& stream);
     void take_segment(const recent_samples& stream);
     void score(front_layout layout);
 
@@ -74,7 +77,9 @@ private:
     alignas(64) planes d_scaled{};
     std::array<running_sums, sums_kept> d_sums{};
     std::array<peak, front_layout::count> d_peaks;
+    std::size_t d_measurements = 0;
     float d_peakedness = 1;
+    bool d_is_notching = false;
     std::int64_t d_position = 0;
     std::int64_t d_crowded_at = INT64_MIN;
 };
