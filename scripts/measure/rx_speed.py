@@ -21,7 +21,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio.precoding._bench import modems
 
-RUNS = 3
+RUNS = 7
 SAMPLES = 48_000_000
 VECTOR_PATH = sys.argv[1] if len(sys.argv) > 1 else "avx2"
 COMMAND = f"""
@@ -61,7 +61,7 @@ def main(folder: Path) -> None:
             one, two = (
                 run_rx(long, set(cores[:n])) - run_rx(short, set(cores[:n])) for n in (1, 2)
             )
-            theirs = peer(8)
+            theirs = peer(16)
             rates.append(two[0] / two[1] / 1e6)
             ratios.append(two[0] / two[1] / (theirs.items / theirs.seconds))
             gains.append(one[2] / two[2])

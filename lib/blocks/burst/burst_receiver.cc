@@ -167,21 +167,18 @@ private:
     {
         const kernels::channel_estimate& channel = burst.received.channel;
         const double snr_db = -10 * std::log10(channel.noise_variance);
-        pmt::pmt_t facts = pmt::make_dict();
-        facts = pmt::dict_add(facts, d_keys.snr_db, pmt::from_double(snr_db));
-        facts =
-            pmt::dict_add(facts,
-                          d_keys.frequency_offset,
-                          pmt::from_double(burst.received.sync.phase_increment / std::numbers::pi));
-        facts = pmt::dict_add(facts, d_keys.channel, to_pmt(channel.response));
-        return pmt::dict_add(
-            facts, d_keys.sample, pmt::from_long(std::max<long>(burst.on_air.begin, 0)));
+        const double offset = burst.received.sync.phase_increment / std::numbers::pi;
+        // Every key is new, so the search that dict_add() would make for it is spared.
+        pmt::pmt_t facts = pmt::acons(d_keys.snr_db, pmt::from_double(snr_db), pmt::make_dict());
+        facts = pmt::acons(d_keys.frequency_offset, pmt::from_double(offset), facts);
+        facts = pmt::acons(d_keys.channel, to_pmt(channel.response), facts);
+        return pmt::acons(
+            d_keys.sample, pmt::from_long(std::max<long>(burst.on_air.begin, 0)), facts);
     }
 
     pmt::pmt_t details(const kernels::decoded_burst& burst, pmt::pmt_t facts) const
     {
         const kernels::burst_header& header = burst.source->header;
-        // Every key is new, so the search that dict_add() would make for it is spared.
         const auto add = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
             facts = pmt::acons(key, value, facts);
         };

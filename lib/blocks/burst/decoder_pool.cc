@@ -14,6 +14,9 @@ constexpr std::size_t most_useful = 4;
 // Waking a thread costs about as much as decoding a burst of a tenth of this many symbols.
 constexpr std::size_t least_symbols = 2048;
 
+// The bursts that may wait for a thread, so that one which finishes finds another.
+constexpr std::size_t spare_jobs = 2;
+
 std::size_t usable_cores()
 {
 #ifdef __linux__
@@ -24,21 +27,14 @@ std::size_t usable_cores()
     return std::thread::hardware_concurrency();
 }
 
-/// One more worker than cores keeps every core busy while a worker waits to deliver.
-std::size_t workers_for(std::size_t threads)
-{
-    if (threads == 0) {
-        threads = std::clamp<std::size_t>(usable_cores(), 1, most_useful);
-    }
-    return threads == 1 ? 0 : threads + 1;
-}
-
 } // namespace
 
 decoder_pool::decoder_pool(kernels::burst_demodulator& demodulator, std::size_t threads)
-    : d_demodulator(demodulator), d_workers(workers_for(threads))
+    : d_demodulator(demodulator),
+      d_threads(threads > 0 ? threads : std::clamp<std::size_t>(usable_cores(), 1, most_useful)),
+      d_jobs(d_threads + spare_jobs)
 {
-    demodulator.set_dispatcher(d_workers.empty() ? nullptr : this);
+    demodulator.set_dispatcher(d_threads > 1 ? this : nullptr);
 }
 
 decoder_pool::~decoder_pool()
@@ -48,19 +44,19 @@ decoder_pool::~decoder_pool()
         d_is_closing = true;
     }
     d_changed.notify_all();
-    for (const std::unique_ptr<worker>& each : d_workers) {
-        if (each) {
-            each->thread.join();
-        }
+    for (std::thread& helper : d_helpers) {
+        helper.join();
     }
 }
 
 template <class Condition>
-bool decoder_pool::await(Condition condition)
+void decoder_pool::work_until(held_lock& lock, Condition condition)
 {
-    std::unique_lock lock(d_mutex);
-    d_changed.wait(lock, [&] { return d_is_closing || condition(); });
-    return !d_is_closing;
+    while (!d_is_closing && !condition()) {
+        if (!deliver_next(lock) && !decode_next(lock)) {
+            d_changed.wait(lock);
+        }
+    }
 }
 
 bool decoder_pool::take(std::unique_ptr<kernels::opened_burst>& burst,
@@ -68,53 +64,73 @@ bool decoder_pool::take(std::unique_ptr<kernels::opened_burst>& burst,
                         bool is_behind)
 {
     // A lone burst is decoded where it was found, which is soonest.
-    std::unique_lock lock(d_mutex);
-    const std::size_t number = d_taken;
+    held_lock lock(d_mutex);
     const bool is_worth_it = is_behind && burst->header.data_symbols() >= least_symbols;
-    if (!is_worth_it && d_delivered == number) {
+    if (!is_worth_it && d_delivered == d_taken) {
         return false;
     }
-    d_changed.wait(lock, [&] { return number < d_delivered + d_workers.size(); });
+    work_until(lock, [&] { return d_taken < d_delivered + d_jobs.size(); });
+    std::unique_ptr<job>& own = job_for(d_taken);
     lock.unlock();
 
-    std::unique_ptr<worker>& own = d_workers[number % d_workers.size()];
     if (!own) {
-        auto made = std::make_unique<worker>();
-        made->thread = std::thread(&decoder_pool::run, this, std::ref(*made), number);
-        own = std::move(made);
+        own = std::make_unique<job>();
     }
     std::swap(own->burst, burst);
     own->staleness = staleness;
+    while (d_helpers.size() + 1 < d_threads) {
+        d_helpers.emplace_back([this] {
+            held_lock helper_lock(d_mutex);
+            work_until(helper_lock, [] { return false; });
+        });
+    }
     lock.lock();
     ++d_taken;
     lock.unlock();
-    d_changed.notify_all();
+    d_changed.notify_one();
     return true;
 }
 
 void decoder_pool::drain()
 {
-    await([&] { return d_delivered == d_taken; });
+    held_lock lock(d_mutex);
+    work_until(lock, [&] { return d_delivered == d_taken; });
 }
 
-void decoder_pool::run(worker& own, std::size_t number)
+bool decoder_pool::decode_next(held_lock& lock)
 {
-    const auto is_its_turn = [&] { return d_delivered == number; };
-    for (; await([&] { return d_taken > number; }); number += d_workers.size()) {
-        if (kernels::burst_decoder::needs_history(own.burst->header)) {
-            if (await(is_its_turn)) {
-                d_demodulator.decode_in_turn(*own.burst, own.staleness);
-            }
-        } else if (const auto decoded = own.decoder.decode(*own.burst, own.staleness);
-                   await(is_its_turn)) {
-            d_demodulator.deliver(decoded);
-        }
-        {
-            const std::lock_guard lock(d_mutex);
-            ++d_delivered;
-        }
-        d_changed.notify_all();
+    if (d_begun == d_taken) {
+        return false;
     }
+    job& own = *job_for(d_begun++);
+    lock.unlock();
+    own.decoded.reset();
+    if (!kernels::burst_decoder::needs_history(own.burst->header)) {
+        own.decoded = own.decoder.decode(*own.burst, own.staleness);
+    }
+    lock.lock();
+    own.is_ready = true;
+    return true;
+}
+
+bool decoder_pool::deliver_next(held_lock& lock)
+{
+    if (d_is_delivering || d_delivered == d_begun || !job_for(d_delivered)->is_ready) {
+        return false;
+    }
+    job& own = *job_for(d_delivered);
+    d_is_delivering = true;
+    lock.unlock();
+    if (own.decoded) {
+        d_demodulator.deliver(*own.decoded);
+    } else {
+        d_demodulator.decode_in_turn(*own.burst, own.staleness);
+    }
+    lock.lock();
+    own.is_ready = d_is_delivering = false;
+    ++d_delivered;
+    d_changed.notify_all();
+    return true;
 }
 
 } // namespace gr::precoding

@@ -6,56 +6,69 @@
 #include <gnuradio/hier_block2.h>
 #include <pmt/pmt.h>
 
+#include <unordered_map>
+
 namespace {
+
+/// PMT never frees a symbol, so its text is made once and kept as long.
+py::object name_of(const pmt::pmt_t& symbol)
+{
+    static std::unordered_map<const pmt::pmt_base*, py::handle> names;
+    py::handle& name = names[symbol.get()];
+    if (!name) {
+        name = py::str(pmt::symbol_to_string(symbol)).release();
+    }
+    return py::reinterpret_borrow<py::object>(name);
+}
 
 py::object python_value(const pmt::pmt_t& value)
 {
     std::size_t count = 0;
-    if (pmt::is_u8vector(value)) {
+    if (value->is_u8vector()) {
         const void* first = pmt::uniform_vector_elements(value, count);
         return py::bytes(static_cast<const char*>(first), count);
     }
-    if (pmt::is_c32vector(value)) {
+    if (value->is_c32vector()) {
         const auto* first = pmt::c32vector_elements(value, count);
         return copy_of(std::span(first, count));
     }
-    if (pmt::is_u32vector(value)) {
+    if (value->is_u32vector()) {
         return py::cast(pmt::u32vector_elements(value));
     }
-    if (pmt::is_f32vector(value)) {
+    if (value->is_f32vector()) {
         return py::cast(pmt::f32vector_elements(value));
     }
-    if (pmt::is_vector(value)) {
+    if (value->is_vector()) {
         py::list items;
         for (std::size_t i = 0; i < pmt::length(value); ++i) {
             items.append(python_value(pmt::vector_ref(value, i)));
         }
         return items;
     }
-    if (pmt::is_null(value)) {
+    if (value->is_null()) {
         return py::none();
     }
-    if (pmt::is_bool(value)) {
+    if (value->is_bool()) {
         return py::bool_(pmt::to_bool(value));
     }
-    if (pmt::is_symbol(value)) {
-        return py::str(pmt::symbol_to_string(value));
+    if (value->is_symbol()) {
+        return name_of(value);
     }
-    if (pmt::is_integer(value)) {
+    if (value->is_integer()) {
         return py::int_(pmt::to_long(value));
     }
-    if (pmt::is_uint64(value)) {
+    if (value->is_uint64()) {
         return py::int_(pmt::to_uint64(value));
     }
-    return pmt::is_real(value) ? py::float_(pmt::to_double(value)) : py::cast(value);
+    return value->is_real() ? py::float_(pmt::to_double(value)) : py::cast(value);
 }
 
 py::dict python_dictionary(pmt::pmt_t entries)
 {
     py::dict result;
-    for (; pmt::is_pair(entries); entries = pmt::cdr(entries)) {
+    for (; entries->is_pair(); entries = pmt::cdr(entries)) {
         const pmt::pmt_t entry = pmt::car(entries);
-        result[py::str(pmt::symbol_to_string(pmt::car(entry)))] = python_value(pmt::cdr(entry));
+        result[name_of(pmt::car(entry))] = python_value(pmt::cdr(entry));
     }
     return result;
 }
@@ -76,10 +89,7 @@ py::list take_dictionaries(gr::precoding::metadata_queue& queue, std::size_t bat
 
 pmt::pmt_t u8vector_of(std::string_view bytes)
 {
-    pmt::pmt_t vector = pmt::make_u8vector(bytes.size(), 0);
-    std::size_t count = 0;
-    std::copy(bytes.begin(), bytes.end(), pmt::u8vector_writable_elements(vector, count));
-    return vector;
+    return pmt::init_u8vector(bytes.size(), reinterpret_cast<const std::uint8_t*>(bytes.data()));
 }
 
 /// The one thing of ours that any block will own is a message handler.
