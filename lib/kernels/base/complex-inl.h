@@ -12,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include <array>
+#include <numeric>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
@@ -124,6 +125,13 @@ HWY_INLINE packed times_j(packed z)
     const all_lanes d;
     return hn::Xor(hn::Reverse2(d, z), hn::OddEven(hn::Zero(d), hn::SignBit(d)));
 #endif
+}
+
+HWY_INLINE sample total_packed(packed z)
+{
+    std::array<sample, lanes> numbers{};
+    store_packed(z, numbers.data());
+    return std::reduce(numbers.begin(), numbers.begin() + packed_count);
 }
 
 /// z gain + sum

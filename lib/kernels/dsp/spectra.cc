@@ -73,6 +73,33 @@ void sum_scaled_rows(samples_in rows, samples_in gains, samples_out sum)
     }
 }
 
+/// The sums of the products of a's parts with b's real part, and with its imaginary part.
+std::array<sample, 2> sum_products(samples_in a, samples_in b)
+{
+    std::array<sample, 2> sums{};
+    std::size_t n = 0;
+#if HWY_TARGET != HWY_SCALAR
+    // Two pairs of sums take turns, so that no addition waits for the one before.
+    const all_lanes d;
+    std::array by_part{ broadcast(d, 0), broadcast(d, 0) };
+    while (n + by_part.size() * packed_count <= a.size()) {
+        for (auto& own : by_part) {
+            const packed z = load_packed(&a[n]);
+            const packed factor = load_packed(&b[n]);
+            own = { hn::MulAdd(z, hn::DupEven(factor), own.re),
+                    hn::MulAdd(z, hn::DupOdd(factor), own.im) };
+            n += packed_count;
+        }
+    }
+    const auto both = add(by_part[0], by_part[1]);
+    sums = { total_packed(both.re), total_packed(both.im) };
+#endif
+    for (; n < a.size(); ++n) {
+        sums = { sums[0] + a[n] * b[n].real(), sums[1] + a[n] * b[n].imag() };
+    }
+    return sums;
+}
+
 void accumulate_power(samples_in terms, std::span<float> sum)
 {
     for_each_vector(terms.size(), [&](auto d, std::size_t n) HWY_ATTR {
@@ -109,6 +136,7 @@ namespace gr::precoding::kernels {
 HWY_EXPORT(weigh_differences);
 HWY_EXPORT(accumulate_scaled);
 HWY_EXPORT(sum_scaled_rows);
+HWY_EXPORT(sum_products);
 HWY_EXPORT(accumulate_power);
 HWY_EXPORT(sum_chunk_energies);
 HWY_EXPORT(sum_clipped);
@@ -155,11 +183,16 @@ void add_power(samples_in terms, std::span<float> sum)
     HWY_DYNAMIC_DISPATCH(accumulate_power)(terms, sum);
 }
 
+sample dot(samples_in a, samples_in b)
+{
+    const auto [by_real, by_imaginary] = HWY_DYNAMIC_DISPATCH(sum_products)(a, b);
+    return by_real + by_imaginary * sample(0, 1);
+}
+
 sample correlate(samples_in a, samples_in b)
 {
-    sample sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a.data(), b.data(), a.size());
-    return sum;
+    const auto [by_real, by_imaginary] = HWY_DYNAMIC_DISPATCH(sum_products)(a, b);
+    return by_real - by_imaginary * sample(0, 1);
 }
 
 void chunk_energies(samples_in samples, sample mean, std::span<float> energies)

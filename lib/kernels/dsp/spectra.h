@@ -42,7 +42,8 @@ void combine(samples_in rows, samples_in gains, samples_out sum);
 /// sum[n] += |terms[n]|²
 void add_power(samples_in terms, std::span<float> sum);
 
-/// The sum of a[n] conj(b[n]).
+/// The sum of a[n] b[n], and the same with the conjugate of b.
+sample dot(samples_in a, samples_in b);
 sample correlate(samples_in a, samples_in b);
 
 /// Write the energy about `mean` of each of energies.size() equal parts, of 16 samples or a

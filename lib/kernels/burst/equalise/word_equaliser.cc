@@ -3,6 +3,7 @@
 
 #include "kernels/dsp/mixer.h"
 #include "kernels/dsp/spectra.h"
+#include "kernels/equalise/lattice_gain.h"
 
 #include <volk/volk.h>
 
@@ -16,13 +17,6 @@ namespace {
 // The words' timing is trusted this many times less than its variance says. That gains a third of a
 // dB on a channel with a null, and still follows clocks that are 50 ppm apart.
 constexpr float timing_caution = 3;
-
-sample dot(samples_in a, samples_in b)
-{
-    sample sum;
-    volk_32fc_x2_dot_prod_32fc(&sum, a.data(), b.data(), a.size());
-    return sum;
-}
 
 } // namespace
 
@@ -148,14 +142,13 @@ void word_equaliser::equalise(burst_view& burst, std::size_t first, samples_out 
         const samples_out spectrum = d_fde.transform(d_samples);
         advance_by(spectrum, late);
 
+        d_fde.finish(d_samples);
+
         // The blocks gain from their own words too, by what those change in the estimate.
         const burst_view before = burst;
         if (symbols.size() > (blocks() - 1) * data && burst.noise_rise(start, 2 * d_window) == 1) {
-            track(burst,
-                  spectrum,
-                  middle + static_cast<double>(block) - static_cast<double>(d_format.word) / 2);
+            track(burst, spectrum, middle);
         }
-        d_fde.finish(d_samples);
         for (std::size_t place = lead(); place + lead() < d_window && !symbols.empty();
              place += block) {
             const double at = static_cast<double>(start) + static_cast<double>(2 * place + block);
@@ -216,14 +209,12 @@ void word_equaliser::prepare_pilots()
     if (d_word_format != d_format) {
         prepare_word();
     }
-    const std::size_t bins = d_weights.size();
-    volk_32fc_x2_multiply_32fc(d_gain_probe.data(), d_weights.data(), d_probe.data(), bins);
-    volk_32fc_32f_multiply_32fc(
-        d_timing_probe.data(), d_gain_probe.data(), d_frequency.data(), bins);
-    volk_32fc_x2_multiply_32fc(d_samples.data(), d_response.data(), d_word.data(), bins);
+    multiply(d_weights, d_probe, d_gain_probe);
+    weigh(d_gain_probe, d_frequency, d_timing_probe);
+    multiply(d_response, d_word, d_samples);
     d_expected = dot(d_gain_probe, d_samples);
     d_centroid = dot(d_timing_probe, d_samples) / d_expected;
-    volk_32fc_32f_multiply_32fc(d_samples.data(), d_samples.data(), d_frequency.data(), bins);
+    weigh(d_samples, d_frequency, d_samples);
     d_spread = dot(d_timing_probe, d_samples) / d_expected - d_centroid * d_centroid;
     weigh_pilot_errors();
 }
@@ -251,15 +242,37 @@ void word_equaliser::weigh_pilot_errors()
     d_timing_variance = variance(1) / (2 * std::abs(d_spread));
 }
 
-void word_equaliser::track(burst_view& burst, samples_in spectrum, double at) const
+void word_equaliser::track(burst_view& burst, samples_in spectrum, double middle) const
 {
+    const double at =
+        middle + static_cast<double>(d_format.block) - static_cast<double>(d_format.word) / 2;
     const sample found = dot(d_gain_probe, spectrum);
     const sample moved = dot(d_timing_probe, spectrum) / found - d_centroid;
     const auto guard = static_cast<float>(d_format.word);
     const float from_data = 0.02F / (guard * guard * static_cast<float>(blocks()));
-    burst.correct_gain(at, found / d_expected, d_gain_variance);
+    if (!track_lattice(burst, middle)) {
+        burst.correct_gain(at, found / d_expected, d_gain_variance);
+    }
     burst.correct_timing(
         at, -(moved / d_spread).imag(), timing_caution * d_timing_variance + from_data);
+}
+
+/// Correct the gain by the equalised data in d_samples. Return false if they show no lattice.
+bool word_equaliser::track_lattice(burst_view& burst, double middle) const
+{
+    if (d_format.half_spacing == 0) {
+        return false;
+    }
+    lattice_gain lattice(d_format.half_spacing);
+    for (std::size_t place = lead(); place + lead() < d_window; place += d_format.block) {
+        lattice.add(samples_in(d_samples).subspan(place, d_format.block - d_format.word));
+    }
+    const auto found = lattice.result();
+    if (found) {
+        burst.correct_gain(
+            middle - static_cast<double>(d_format.word), found->gain, found->variance);
+    }
+    return found.has_value();
 }
 
 } // namespace gr::precoding::kernels

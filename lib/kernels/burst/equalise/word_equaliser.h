@@ -11,11 +11,13 @@ struct block_format {
     int version = burst_version;
     std::size_t block = 0; ///< symbols, with the word
     std::size_t word = 0;
+    float half_spacing = 0; ///< of the lattice on which precoded data lies, or 0 if there is none
 
     bool operator==(const block_format&) const = default;
 };
 
-/// Equalises such blocks in the frequency domain, and tracks phase and timing on their words.
+/// Equalises such blocks in the frequency domain, and tracks phase and timing on their words. Where
+/// precoded data shows its lattice, phase and gain are tracked on that instead.
 ///
 /// Its window is one block, which the words make cyclic. Or it is at least two, and then it
 /// filters by overlap-save and keeps the middle half. That costs twice as much, but needs no guard,
@@ -71,7 +73,8 @@ private:
     void prepare_word();
     void prepare_pilots();
     void weigh_pilot_errors();
-    void track(burst_view& burst, samples_in spectrum, double at) const;
+    void track(burst_view& burst, samples_in spectrum, double middle) const;
+    bool track_lattice(burst_view& burst, double middle) const;
 
     /// The symbols before those that are kept of a window, and the blocks that are kept.
     std::size_t lead() const { return d_format.block == d_window ? 0 : d_window / 4; }

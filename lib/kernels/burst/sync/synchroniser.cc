@@ -3,6 +3,7 @@
 
 #include "kernels/dsp/mixer.h"
 #include "kernels/dsp/pulse.h"
+#include "kernels/dsp/spectra.h"
 #include "kernels/estimate/response.h"
 
 #include <volk/volk.h>
@@ -126,11 +127,8 @@ int synchroniser::whole_cycles(samples_in spectrum, sample& slope)
     const int most = static_cast<int>(d_period / 32);
     int best = 0;
     for (int cycles = -most; cycles <= most; ++cycles) {
-        sample sum;
-        volk_32fc_x2_dot_prod_32fc(&sum,
-                                   &d_scratch[d_period - d_edge] + 2 * cycles,
-                                   d_training_slopes.data(),
-                                   d_training_slopes.size());
+        const sample sum =
+            dot(d_training_slopes, samples_in(d_scratch).subspan(d_period - d_edge + 2 * cycles));
         if (std::norm(std::complex<double>(sum)) > std::norm(std::complex<double>(slope))) {
             best = cycles;
             // The halves are an odd number of half periods apart.

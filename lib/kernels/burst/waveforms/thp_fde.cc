@@ -4,6 +4,7 @@
 #include "kernels/base/parameters.h"
 #include "kernels/burst/waveforms/schemes.h"
 #include "kernels/burst/waveforms/word_precoder.h"
+#include "kernels/fec/constellation.h"
 
 namespace gr::precoding::kernels {
 namespace {
@@ -52,11 +53,10 @@ public:
                                 burst_view& burst,
                                 equalised_symbols& out) override
     {
-        return d_equaliser.equalise(burst,
-                                    word_blocks(header),
-                                    header.section_start() + header.guard,
-                                    feedback_of(header, report),
-                                    out);
+        block_format format = word_blocks(header);
+        format.half_spacing = header.precoded ? constellation(header.modulation).half_spacing() : 0;
+        return d_equaliser.equalise(
+            burst, format, header.section_start() + header.guard, feedback_of(header, report), out);
     }
 
 private:
