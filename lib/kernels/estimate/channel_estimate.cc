@@ -21,6 +21,7 @@ bool channel_estimate::assign(samples_in taps, float sample_noise)
         return false;
     }
     const float gain = std::sqrt(2 * energy);
+    forecast.clear();
     response.resize(taps.size());
     scale(taps, 1 / gain, response);
     level *= gain;

@@ -10,7 +10,11 @@ namespace gr::precoding::kernels {
 ///
 ///     y[n] = level (sum over k of x[k] response[n - 2k] + noise[n])
 struct channel_estimate {
-    channel_estimate() { response.reserve(longest_response); }
+    channel_estimate()
+    {
+        response.reserve(longest_response);
+        forecast.reserve(longest_response);
+    }
 
     /// Make `taps` the response, and move their energy into the level. `sample_noise` is the
     /// variance of one sample, on their scale. Return false if the taps are next to nothing.
@@ -38,6 +42,9 @@ struct channel_estimate {
 
     /// The largest Doppler shift over the symbol rate, or 0 if the channel was not seen to move.
     float doppler = 0;
+
+    /// What the response should become by the time that a link uses its report, or nothing.
+    sample_buffer forecast;
 
     /// Past 45 dB, the receiver's own errors are more than the noise.
     static constexpr float least_noise = 3e-5F;

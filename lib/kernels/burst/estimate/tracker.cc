@@ -6,6 +6,7 @@
 #include "kernels/estimate/response.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 #include <numeric>
 
@@ -28,7 +29,30 @@ constexpr float unseen_odds = 0.6F;
 // A path's pulse must fit in the response.
 constexpr std::size_t margin = 6;
 
+// A link that sends without a pause uses a report in the burst after the next, whose middle is so
+// many lengths on.
+constexpr double lengths_ahead = 1.5;
+
+// In radians of the Doppler shift: how far a forecast can reach, and its values' best spacing.
+constexpr double furthest_ahead = 2;
+constexpr double forecast_step = 0.4;
+
 constexpr std::size_t no_path = SIZE_MAX;
+
+/// The Wiener predictor for Jakes's spectrum, from three values `step` apart, the latest first.
+/// Times are phases of the largest Doppler shift, and `noise` is each value's, over the signal.
+std::array<double, 3> fading_predictor(double step, double ahead, double noise)
+{
+    // The equations are symmetric about the middle value, so they part into an odd and an even set.
+    const double own = 1 + noise;
+    const double next = j0(step);
+    const double far = j0(2 * step);
+    const std::array wanted{ j0(ahead), j0(ahead + step), j0(ahead + 2 * step) };
+    const double odd = (wanted[0] - wanted[2]) / (2 * (own - far));
+    const double even = (own * (wanted[0] + wanted[2]) / 2 - next * wanted[1]) /
+                        (own * (own + far) - 2 * next * next);
+    return { even + odd, (wanted[1] - 2 * next * even) / own, even - odd };
+}
 
 } // namespace
 
@@ -296,8 +320,37 @@ float channel_tracker::doppler()
 void channel_tracker::describe_end(channel_estimate& channel)
 {
     channel.doppler = doppler();
-    channel.assign(response_at(static_cast<float>(d_words - 1), d_response),
-                   channel.noise_floor / 2);
+    const float error = d_noise - channel.noise_floor;
+    if (channel.assign(response_at(static_cast<float>(d_words - 1), d_response),
+                       channel.noise_floor / 2)) {
+        forecast(channel, error);
+    }
+}
+
+/// Carry the response's course on. `error` is that of a smoothed response, over the signal.
+void channel_tracker::forecast(channel_estimate& channel, float error)
+{
+    const double per_word = 2 * std::numbers::pi * channel.doppler * static_cast<double>(d_stride);
+    const auto words = static_cast<double>(d_words - 1);
+    const double ahead = lengths_ahead * words * per_word;
+    if (!(ahead > 0 && ahead < furthest_ahead)) {
+        return;
+    }
+    const double step = std::min(words / 2, forecast_step / per_word);
+    channel.forecast.assign(d_taps, 0);
+    double word = words;
+    const float noise = std::max(error / 2, channel_estimate::least_noise);
+    for (const double weight : fading_predictor(step * per_word, ahead, noise)) {
+        add_scaled(response_at(static_cast<float>(word), d_response),
+                   static_cast<float>(weight),
+                   channel.forecast);
+        word = std::max(word - step, 0.0);
+    }
+    const float energy = 2 * energy_of(channel.forecast);
+    if (!std::isnormal(energy)) {
+        channel.forecast.clear();
+    }
+    scale(channel.forecast, 1 / std::sqrt(energy), channel.forecast);
 }
 
 } // namespace gr::precoding::kernels

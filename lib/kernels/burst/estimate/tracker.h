@@ -58,7 +58,7 @@ public:
     /// For the block that ends with word `index`. `length` is its share of the words' stride.
     block_estimate before_word(std::size_t index, float length);
 
-    /// Change an estimate to describe the burst's end, and give it the Doppler.
+    /// Change an estimate to describe the burst's end, and give it the Doppler and a forecast.
     void describe_end(channel_estimate& channel);
 
 private:
@@ -78,6 +78,7 @@ private:
     void smooth_gains();
     samples_in response_at(float word, samples_out response) const;
     float doppler();
+    void forecast(channel_estimate& channel, float error);
 
     /// Row `index` of a table whose rows are `length` long.
     static samples_out row(const reserve<sample>& table, std::size_t index, std::size_t length)

@@ -16,6 +16,9 @@ constexpr float fast_doppler = 1e-5F;
 // Above this one, the longer front that comes with a longer guard does more harm than good.
 constexpr float very_fast_doppler = 2.5e-4F;
 
+// The share of a channel's change that its forecast misses.
+constexpr float unforeseen = 0.15F;
+
 float sinr_db(float error) { return 10 * std::log10(std::max(1 / error - 1, 1e-3F)); }
 
 /// The noise to design for when the channel will have changed by a share `staleness` of its energy.
@@ -97,17 +100,29 @@ std::span<const std::uint8_t> reporter::write(const burst_header& header,
     const std::size_t block = front_layout(burst_version, next.guard).header_block();
     const std::size_t bins = channel.noise.is_white() ? block : std::max<std::size_t>(block, 1024);
     word_equaliser& equaliser = d_equalisers[bins];
-    equaliser.fit(channel, { header.version, bins / 2, next.guard }, {});
+    const auto design = [&](float change) {
+        const float noise =
+            robust_noise(channel.noise_variance, change) / std::max(1 - change, 1e-3F);
+        const samples_out taps = samples_out(d_report.feedback.values).first(next.guard + 1);
+        d_report.feedback.count = d_designers[bins].design(equaliser.gain(), noise, taps, slack_db);
+    };
 
-    const float noise =
-        robust_noise(channel.noise_variance, staleness) / std::max(1 - staleness, 1e-3F);
-    const samples_out taps = samples_out(d_report.feedback.values).first(next.guard + 1);
-    d_report.feedback.count = d_designers[bins].design(equaliser.gain(), noise, taps, slack_db);
+    // Only a link sends with hybrid ARQ, and only there is it known when the report will be used.
+    // The SINRs still describe the channel as it is, with a filter that suits it.
+    const bool looks_ahead = header.hybrid && channel.doppler > 0;
+    equaliser.fit(channel, { header.version, bins / 2, next.guard }, {});
+    design(looks_ahead ? 0 : staleness);
     d_report.channel.count = 0;
     d_report.snr_db = -10 * std::log10(channel.noise_variance);
     d_linear_error = equaliser.linear_error();
     d_report.linear_sinr_db = sinr_db(d_linear_error);
     d_report.precoded_sinr_db = sinr_db(equaliser.error_with(d_report.feedback.view()));
+    if (looks_ahead && channel.forecast.empty()) {
+        design(staleness);
+    } else if (looks_ahead) {
+        equaliser.fit_spectrum(equaliser.spectrum_of(channel.forecast, 0), channel.noise_variance);
+        design(unforeseen * staleness);
+    }
     form.adapt_report(next, channel, staleness, d_report);
 
     return std::span(d_bytes).first(pack_report(d_report, d_bytes));

@@ -19,8 +19,9 @@ _UNKNOWN_DB = 3.0  # assumed of a channel that has never been reported on
 _FIRST_ERROR_DB = 0.5
 _TREND_SMOOTHING = 0.25
 _REMEMBERED_WISHES = 8
-# THP has lost half of its gain when the report is so many periods of the Doppler shift old.
-_HALF_GAIN_AGE = 0.08
+# THP has lost half of its gain when the report is so many periods of the Doppler shift old,
+# although its filter is made for the channel that the receiver forecasts.
+_HALF_GAIN_AGE = 0.3
 # With a full queue a burst is precoded from the report on the last but one, so its middle is this
 # many lengths after the end of that burst.
 _AGE_IN_LENGTHS = 1.5

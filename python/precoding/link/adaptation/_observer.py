@@ -20,11 +20,24 @@ _RECENT = 8
 
 @dataclass(frozen=True)
 class _Snapshot:
-    """The channel at one burst: its folded |H|² and its report's |B|², bin by bin."""
+    """The channel at one burst, and what its report promised.
+
+    ``gain`` is the folded |H|², and ``feedback_gain`` the report's |B|², bin by bin. ``error`` is
+    the linear equaliser's in each bin. THP gains ``thp_gain_db`` with a filter that leaves
+    ``thp_error``.
+    """
 
     number: int
     gain: NDArray[np.float64]
     feedback_gain: NDArray[np.float64]
+    error: NDArray[np.float64]
+    thp_gain_db: float
+    thp_error: float
+
+    def gain_db_with(self, earlier: _Snapshot) -> float:
+        """Return what THP gains here with an earlier filter, once the equaliser is refitted."""
+        error = np.mean(earlier.feedback_gain * self.error)
+        return self.thp_gain_db - 10 * math.log10(error / self.thp_error)
 
 
 class Observer:
@@ -64,8 +77,8 @@ class Observer:
         ``report_about`` is the number of the burst whose report its sender held, if it held one.
         """
         report = Report.from_bytes(arrival.report)
-        now = _snapshot(number, arrival.channel, report)
-        gain_db = report.precoded_sinr_db - report.linear_sinr_db
+        now = _snapshot(number, arrival, report)
+        gain_db = now.thp_gain_db
         last = self._snapshots[-1] if self._snapshots else None
         follows = last and (number - last.number) & 0xFFFF == 1
         if report_about is not None and last:
@@ -76,7 +89,7 @@ class Observer:
             self._compare(then, now)
             # A report describes its burst's end, so a moving channel began this one as the last.
             ends = (last, now) if follows and report.doppler else (now,)
-            gain_db -= sum(_stale_loss_db(then, end, report.snr_db) for end in ends) / len(ends)
+            gain_db = sum(end.gain_db_with(then) for end in ends) / len(ends)
         self._snapshots.append(now)
         # The SINR that the data met includes its fades, and what following them cost.
         linear_db = arrival.sinr_db - arrival.precoded * gain_db
@@ -92,7 +105,7 @@ class Observer:
 
     def observe_reciprocal(self, arrival: Arrival) -> None:
         """Note a burst whose report this end will itself precode from, about a turn later."""
-        now = _snapshot(-1, arrival.channel, Report.from_bytes(arrival.report))
+        now = _snapshot(-1, arrival, Report.from_bytes(arrival.report))
         if self._last_reciprocal:
             self._compare(self._last_reciprocal, now)
         self._last_reciprocal = now
@@ -104,23 +117,20 @@ class Observer:
         )
 
 
-def _snapshot(number: int, channel: NDArray[np.complex64], report: Report) -> _Snapshot:
+def _snapshot(number: int, arrival: Arrival, report: Report) -> _Snapshot:
     bins = 512  # twice the longest filter
-    gain = (np.abs(np.fft.fft(channel, 2 * bins)) ** 2).reshape(2, bins).sum(axis=0)
+    gain = (np.abs(np.fft.fft(arrival.channel, 2 * bins)) ** 2).reshape(2, bins).sum(axis=0)
     mean = float(gain.mean())
     gain = gain / mean if 0 < mean < math.inf else np.ones(bins)
-    return _Snapshot(number, gain, np.square(abs(np.fft.fft(report.feedback_taps, bins))))
+    feedback_gain = np.square(abs(np.fft.fft(report.feedback_taps, bins)))
+    error = 1 / (1 + 10 ** (report.snr_db / 10) * gain)
+    # Such a report's filter is made for a later channel, and its SINR is that of the best for this.
+    looks_ahead = arrival.block_ids and report.doppler
+    thp_error = np.exp(np.log(error).mean()) if looks_ahead else np.mean(feedback_gain * error)
+    gain_db = report.precoded_sinr_db - report.linear_sinr_db
+    return _Snapshot(number, gain, feedback_gain, error, gain_db, float(thp_error))
 
 
 def _change(then: _Snapshot, now: _Snapshot) -> float:
     """Return 1 − ρ². Magnitudes ignore phase and timing, and see half of a change's energy."""
     return min(2 * float(np.mean((np.sqrt(now.gain) - np.sqrt(then.gain)) ** 2)), 1.0)
-
-
-def _stale_loss_db(then: _Snapshot, now: _Snapshot, snr_db: float) -> float:
-    """Return what the old feedback filter loses to the new, once the equaliser is refitted.
-
-    The mean squared error is the mean of |B|² / (1 + SNR·|H|²).
-    """
-    error = 1 / (1 + 10 ** (snr_db / 10) * now.gain)
-    return 10 * math.log10((then.feedback_gain @ error) / (now.feedback_gain @ error))
