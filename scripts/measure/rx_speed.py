@@ -35,6 +35,9 @@ def run_rx(path: Path, cores: set[int]) -> np.ndarray:
     """Return the bits delivered, the CPU seconds and the seconds on the wall clock."""
     line = [sys.executable, "-c", COMMAND, "rx", str(path), "--json"]
     os.sched_setaffinity(0, cores)
+    with path.open("rb") as file:  # so that it is in the page cache
+        while file.read(1 << 20):
+            pass
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic()
     done = subprocess.run([*line, "--receive", os.devnull], capture_output=True, check=False)
     after, wall = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic() - start

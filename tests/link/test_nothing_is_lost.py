@@ -174,9 +174,9 @@ graph.start()
 @pytest.mark.parametrize("method", ["transmit", "hear"])
 def test_a_failure_of_the_links_thread_is_raised_in_its_callers(graph, monkeypatch, method):
     sender, receiver = precoding.transceiver(1, 2), precoding.transceiver(2, 1)
-    monkeypatch.setattr(f"gnuradio.precoding.link.mac._node.Node.{method}", lambda *_: 1 / 0)
-    join(graph, sender, receiver)
     broken = sender if method == "transmit" else receiver
+    monkeypatch.setattr(broken._entity._node, method, lambda *_: 1 / 0)
+    join(graph, sender, receiver)
     sender.send(b"hello")
     receiver.send(b"hello")
     graph.start()

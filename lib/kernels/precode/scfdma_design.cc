@@ -11,7 +11,7 @@ namespace {
 
 // Zero forcing is the limit of no noise. This share of the mean gain keeps Levinson's recursion
 // sound at a null.
-constexpr float least_loading = 1e-6F;
+constexpr float least_design_noise = 1e-6F;
 
 // It stands in for zero wherever that would be divided by.
 constexpr float nearly_nothing = 1e-12F;
@@ -159,7 +159,7 @@ void scfdma_designer::design_feedback(float noise_variance)
     const float mean =
         std::reduce(d_gain.begin(), d_gain.end()) / static_cast<float>(d_gain.size());
     const float loading = std::max({ d_setup.weight == weight::mmse ? noise_variance : 0,
-                                     least_loading * mean,
+                                     least_design_noise * mean,
                                      nearly_nothing * nearly_nothing });
     d_feedback_length = d_setup.taps + 1;
     d_whitener.design(d_gain, loading, samples_out(d_feedback).first(d_feedback_length));

@@ -30,7 +30,8 @@ class Timing(NamedTuple):
     seconds: float
 
 
-class ModemJob(NamedTuple):
+@dataclass(frozen=True)
+class ModemJob:
     """A job whose items are payload bits, and the samples that go with each."""
 
     job: Job
