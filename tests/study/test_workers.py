@@ -1,4 +1,5 @@
 import json
+import multiprocessing
 import signal
 import subprocess
 import sys
@@ -6,6 +7,7 @@ import time
 
 import pytest
 from gnuradio.precoding import study
+from gnuradio.precoding.study._workers import workers
 
 SWEEP = {"esn0": [8, 12, 16], "channels": 6000, "errors": 60_000, "seed": 7}
 
@@ -68,3 +70,13 @@ def test_ctrl_c_ends_the_command_and_keeps_its_counts(tmp_path):
         process.kill()
     assert process.returncode == 1
     assert study.Sweep.load(kept).points[0].channels > 0
+
+
+@pytest.mark.timeout(60)
+def test_leaving_does_not_wait_for_the_rest_of_a_result_that_was_on_its_way():
+    for _ in range(5):
+        with workers(2) as pool:
+            futures = [pool.submit(bytes, 20_000_000) for _ in range(30)]
+            assert len(futures[0].result()) == 20_000_000
+            time.sleep(0.02)
+        assert not multiprocessing.active_children()

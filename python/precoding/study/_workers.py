@@ -57,6 +57,9 @@ def _processes(jobs: int) -> Iterator[Workers]:
         finally:
             for worker in workers:
                 worker.terminate()
+            # The pool would wait for ever for the rest of a result that a worker had begun to send,
+            # unless the pipe has no writer left.
+            pool._result_queue._writer.close()  # type: ignore[attr-defined]
 
 
 @contextmanager
