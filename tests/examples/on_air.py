@@ -85,6 +85,9 @@ def transceivers(example, air):
             port.sendto(datagram, ("127.0.0.1", 52001))
         window.wait_until(all_have_arrived)
     assert arrived == sent
+    other.stop()
+    other.wait()
+    window.close()
 
 
 if __name__ == "__main__":
