@@ -5,7 +5,7 @@ Run with: scripts/exec python scripts/measure/link_goodput.py MEASUREMENT [CHANN
   esn0 CHANNEL  from -5 to 35 dB, drawn in docs/images/link-esn0.png
   doppler       uniform:16, with --mode auto and fde, drawn in docs/images/link-doppler.png
   moving        the models of LTE at its Doppler shifts, and with late and lost feedback
-  notches       the share of capacity on still channels with deep notches
+  notches FILE  the share of capacity on still channels with deep notches, and in any files
   interferer    under an interferer as strong as the signal, and 2% as wide
 
 Every figure is the mean of three seeds, at 2 MBd and at 25 dB unless it says otherwise.
@@ -95,10 +95,11 @@ def moving() -> None:
     print(f"eva at 70 Hz, feedback 200,000 symbols late and 30% lost: {late:.2f}")
 
 
-def notches() -> None:
+def notches(*files: str) -> None:
     """Print the goodput over the capacity of the same draws, at 27.5 dB."""
-    for name in "proakis-b", "proakis-c", "uniform:24", "tu6":
-        most = np.mean([capacity(load(name).draw(1, seed), 27.5) for seed in SEEDS])
+    for name in "uniform:40", "tu6", "etu", "proakis-b", "proakis-c", *files:
+        rows = 30 if name in files else 1  # a file's rows are played one a burst
+        most = np.mean([capacity(load(name).draw(rows, seed), 27.5) for seed in SEEDS])
         bits = goodput(name, esn0=27.5)
         print(f"{name}: {bits:.2f} of {most:.2f}, {bits / most:.0%}", flush=True)
 

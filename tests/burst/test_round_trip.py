@@ -118,3 +118,14 @@ def test_robust_report_does_better_on_a_channel_that_has_changed():
         return np.mean([burst["sinr_db"] for burst in bursts])
 
     assert sinr_db(0.4) > sinr_db(0) + 0.15
+
+
+def test_a_deep_null_does_not_turn_the_words_noise_into_errors_of_gain():
+    """Before the modulo the symbols are 10 dB up here, and the linear equaliser has only 6 dB."""
+    rng = np.random.default_rng(5)
+    proakis_c = [0.227, 0.46, 0.688, 0.46, 0.227]
+    options = {"modulation": "64qam", "code": "none", "block": 512}
+    bits, bursts = closed_loop([proakis_c] * 24, 28.5, rng, size=8000, **options)
+    # With the modulo every level has two neighbours. Gray's code gives one wrong bit in three.
+    sinr = 10 ** ((np.mean([burst["sinr_db"] for burst in bursts]) - 0.9) / 10)
+    assert raw_ber(bits, bursts) < erfc(np.sqrt(sinr / 42)) / 3

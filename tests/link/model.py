@@ -24,7 +24,8 @@ SHORT_QUEUES = {"GR_CONF_DEFAULT_MAX_MESSAGES": "8"}
 PATIENCE = 120
 PACKET_BYTES = 40
 LIFE = 1 << 24
-FORMAT = {"modulation": "256qam", "code": "none", "mode": "fde", "symbol_rate": 2e7}
+FORMAT = {"modulation": "256qam", "mode": "fde", "symbol_rate": 2e7}
+CODES = ("none", "turbo-3/4")  # plain ARQ, and hybrid ARQ
 PORT, END_OF_BURST = pmt.intern("in"), pmt.intern("tx_eob")
 
 
@@ -108,12 +109,13 @@ class PduReader(gr.basic_block):
 class Life:
     """One transceiver, from its start to its end, with its writer and its reader."""
 
-    def __init__(self, number, end, has_input, reads, duplex):
+    def __init__(self, number, end, has_input, reads, duplex, code):
         self.number, self.reads = number, reads
         self.node = precoding.transceiver(
             *(1 + end, 2 - end, duplex),
             packet_bytes=PACKET_BYTES * has_input,
             byte_output=reads == "bytes",
+            code=code,
             **FORMAT,
         )
         # A source that the test can write to and end.
@@ -196,6 +198,8 @@ class Run:
         )
         self.reads = [self.rng.choice(["pdus", "pdus", "bytes", "receive"]) for _ in (0, 1)]
         self.duplex = self.rng.choice(["full", "full", "half"])
+        self.code = self.rng.choice(CODES)
+        counts[f"runs with code {self.code}"] += 1
         self.lives, self.airs = ([], []), (Air(counts), Air(counts))
         self.graph = gr.top_block()
         for end in (0, 1):
@@ -248,7 +252,7 @@ class Run:
         self.airs[end].faults.append(("delayed", self.rng.randint(1, 3)))
 
     def stray(self, end):
-        self.airs[end].faults.append(("stray", self.rng.choice(bursts_of_another_link()[end])))
+        self.airs[end].faults.append(("stray", self.rng.choice(bursts_of_another_link(self.code)[end])))
 
     def restart(self, end):
         old = self.ends[end]
@@ -296,7 +300,8 @@ class Run:
         self.graph.wait()
 
     def _add_life(self, end):
-        life = Life(len(self.lives[end]), end, self.has_input[end], self.reads[end], self.duplex)
+        kind = self.has_input[end], self.reads[end], self.duplex, self.code
+        life = Life(len(self.lives[end]), end, *kind)
         life.repeats_from = {one.number: one.words_acknowledged for one in self.lives[1 - end]}
         self.lives[end].append(life)
 
@@ -352,10 +357,10 @@ class Run:
 
 
 @cache
-def bursts_of_another_link():
+def bursts_of_another_link(code):
     """Return each end's soundings, data and answers, from a link with the same addresses."""
     graph, airs = gr.top_block(), [Air(Counter()), Air(Counter())]
-    nodes = [precoding.transceiver(1 + end, 2 - end, **FORMAT) for end in (0, 1)]
+    nodes = [precoding.transceiver(1 + end, 2 - end, code=code, **FORMAT) for end in (0, 1)]
     for end in (0, 1):
         graph.connect(nodes[end], airs[end], nodes[1 - end])
         nodes[end].send(b"\xff" * 400)
@@ -371,7 +376,8 @@ def bursts_of_another_link():
 def check(seeds, steps=12):
     """Make a run for each seed. Return counts of what was done, and what went wrong by seed."""
     counts, violations = Counter(), {}
-    bursts_of_another_link()
+    for code in CODES:
+        bursts_of_another_link(code)
     for seed in seeds:
         run = Run(seed, counts)
         try:

@@ -2,8 +2,11 @@ import dataclasses
 
 import numpy as np
 import pytest
+from gnuradio.precoding import channels
 from gnuradio.precoding.link._messages import Burst
+from gnuradio.precoding.link._settings import LinkSettings
 from gnuradio.precoding.link.adaptation._observer import Observer
+from gnuradio.precoding.sim._simulation import Scenario, Simulation, random_packets
 from link.pair import Shannon, arrival_of
 
 
@@ -73,3 +76,14 @@ def test_staleness_is_found_from_the_channels_whatever_their_phase_timing_and_ga
         observer.feedback(number, number - 1, dataclasses.replace(arrival, channel=response))
         estimates.append(observer.staleness)
     assert np.mean(estimates) == pytest.approx(1 - rho**2, rel=0.2, abs=1e-6)
+
+
+def test_thp_still_pays_when_the_channel_moves_between_a_report_and_its_use():
+    def goodput(mode, seed):
+        scenario = Scenario(channels.load("uniform:16"), doppler=2e-6, seed=seed)
+        simulation = Simulation(LinkSettings(mode=mode), scenario)
+        assert simulation.run(random_packets(800, 1500, seed), 800, len)
+        return simulation.facts()["goodput"]
+
+    auto, fde = (sum(goodput(mode, seed) for seed in (21, 22, 23)) for mode in ("auto", "fde"))
+    assert auto > 1.08 * fde
