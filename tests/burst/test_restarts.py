@@ -2,6 +2,8 @@
 
 import gc
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -58,3 +60,20 @@ def test_modems_are_freed_with_their_flowgraph():
     assert packets_in(receive(transmit([b"data"])[0])) == [b"data"]
     gc.collect()
     assert gr.basic_block_ncurrently_allocated() <= before
+
+
+def test_one_thread_may_wake_the_transmitter_while_another_restarts_it():
+    """A restart replaces the scheduler's state, which the first thread must not then touch."""
+    program = """
+import threading
+from gnuradio import blocks, gr, precoding
+graph, transmitter = gr.top_block(), precoding.burst_transmitter()
+graph.connect(transmitter, blocks.null_sink(8))
+restarts = threading.Thread(target=lambda: [graph.run() for _ in range(1500)])
+restarts.start()
+while restarts.is_alive():
+    transmitter.finish()
+"""
+    words = [sys.executable, "-c", f"import sys; sys.setswitchinterval(1e-4)\n{program}"]
+    done = subprocess.run(words, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")

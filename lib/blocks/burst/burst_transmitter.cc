@@ -79,8 +79,9 @@ public:
     /// The scheduler sleeps until a message comes, or a neighbour moves.
     void wake()
     {
-        if (const auto running = detail()) {
-            running->d_tpb.notify_msg();
+        const std::lock_guard lock(d_mutex);
+        if (d_running) {
+            d_running->d_tpb.notify_msg();
         }
     }
 
@@ -133,8 +134,17 @@ public:
     }
 
     // The scheduler forgets in a pause that the block which feeds this one has ended.
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_running = detail();
+        return resumable_block::start();
+    }
+
     bool stop() override
     {
+        const std::lock_guard lock(d_mutex);
+        d_running = nullptr;
         d_is_finishing = !detail()->done() && (d_is_finishing || finished());
         return true;
     }
@@ -266,6 +276,8 @@ private:
     std::atomic<bool> d_is_finishing = false;
 
     std::mutex d_mutex; // guards all below
+    block_detail_sptr
+        d_running; // detail() itself is unsafe on other threads: a restart replaces it
     transmitter_settings d_settings;
     std::deque<pmt::pmt_t> d_queue;
     std::size_t d_queued_bytes = 0;

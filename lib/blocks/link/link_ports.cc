@@ -109,7 +109,11 @@ std::optional<std::size_t> message_bridge::backlog(const std::string& port)
 
 void message_bridge::finish()
 {
-    _post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(2)));
+    // Posting reaches into the scheduler, whose state a restart replaces.
+    const std::lock_guard lock(d_mutex);
+    if (d_is_running) {
+        _post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(2)));
+    }
 }
 
 bool message_bridge::start()
