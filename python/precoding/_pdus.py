@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pmt
 from gnuradio import gr
 
@@ -14,26 +13,7 @@ from . import _blocks
 
 def to_pmt(value: Any) -> Any:
     """Return a PMT: a u8vector for bytes, a u32vector for a list, a c32vector for an array."""
-    if isinstance(value, bytes):
-        return _blocks._u8vector(value)
-    if isinstance(value, bool):
-        return pmt.from_bool(value)
-    if isinstance(value, int):
-        return pmt.from_long(value)
-    if isinstance(value, float):
-        return pmt.from_double(value)
-    if isinstance(value, str):
-        return pmt.intern(value)
-    if isinstance(value, list):
-        return pmt.init_u32vector(len(value), value)
-    if isinstance(value, np.ndarray):
-        return pmt.init_c32vector(len(value), value.tolist())
-    if isinstance(value, Mapping):
-        dictionary = pmt.make_dict()
-        for key, item in value.items():
-            dictionary = pmt.dict_add(dictionary, pmt.intern(key), to_pmt(item))
-        return dictionary
-    return pmt.PMT_NIL if value is None else value
+    return _blocks._pmt_value(value)
 
 
 def make_pdu(data: bytes = b"", **metadata: Any) -> Any:

@@ -87,9 +87,41 @@ py::list take_dictionaries(gr::precoding::metadata_queue& queue, std::size_t bat
     return dictionaries;
 }
 
-pmt::pmt_t u8vector_of(std::string_view bytes)
+pmt::pmt_t pmt_value(const py::handle& value)
 {
-    return pmt::init_u8vector(bytes.size(), reinterpret_cast<const std::uint8_t*>(bytes.data()));
+    if (py::isinstance<py::bytes>(value)) {
+        const std::string_view bytes = py::reinterpret_borrow<py::bytes>(value);
+        return pmt::init_u8vector(bytes.size(),
+                                  reinterpret_cast<const std::uint8_t*>(bytes.data()));
+    }
+    if (py::isinstance<py::bool_>(value)) {
+        return pmt::from_bool(value.cast<bool>());
+    }
+    if (py::isinstance<py::int_>(value)) {
+        return pmt::from_long(value.cast<long>());
+    }
+    if (py::isinstance<py::float_>(value)) {
+        return pmt::from_double(value.cast<double>());
+    }
+    if (py::isinstance<py::str>(value)) {
+        return pmt::intern(value.cast<std::string>());
+    }
+    if (py::isinstance<py::list>(value)) {
+        const auto numbers = value.cast<std::vector<std::uint32_t>>();
+        return pmt::init_u32vector(numbers.size(), numbers);
+    }
+    if (py::isinstance<py::dict>(value)) {
+        pmt::pmt_t entries = pmt::make_dict();
+        for (const auto& [key, item] : py::reinterpret_borrow<py::dict>(value)) {
+            entries = pmt::acons(pmt_value(key), pmt_value(item), entries);
+        }
+        return entries;
+    }
+    if (py::isinstance<py::array>(value)) {
+        const auto samples = value.cast<array<gr_complex>>();
+        return pmt::init_c32vector(samples.size(), samples.data());
+    }
+    return value.is_none() ? pmt::PMT_NIL : value.cast<pmt::pmt_t>();
 }
 
 /// The one thing of ours that any block will own is a message handler.
@@ -133,5 +165,5 @@ void bind_pdus(py::module_& m)
     m.def("_keep_alive", &keep_alive);
     m.def("_python_dictionary", &python_dictionary);
     m.def("_python_value", &python_value);
-    m.def("_u8vector", [](const py::bytes& bytes) { return u8vector_of(std::string_view(bytes)); });
+    m.def("_pmt_value", &pmt_value);
 }

@@ -41,12 +41,14 @@ _PARITY_EXCESS = 1.2
 _PARITY_OVERHEAD = 0.05
 # What THP must promise over plain FDE: in goodput for this burst, and in SINR on average.
 _THP_ADVANTAGE, _LEAST_GAIN_DB = 1.02, 0.8
+# This far above its threshold, about one in a thousand of these long segments fails with no code.
+_UNCODED_SPARE_DB, _UNCODED_SEGMENT_BYTES = 5.0, 5400
 
 # The outer loop's step, in dB, when all of a burst's packets do what they should not. It doubles
 # while that goes on.
 _STEP_DB, _LONGEST_STEP_DB = 0.4, 6.4
 _GREAT_SURPRISE = 0.7
-_MARGIN_RANGE_DB = (-1.0, 30.0)
+_LEAST_MARGIN_DB, _MOST_MARGIN_DB = -1.0, 30.0
 _MARGIN_KEPT = 0.99  # from one burst to the next, so that a fault which has ended is forgotten
 
 
@@ -114,6 +116,29 @@ class Adapter:
         """Keep later plans to the mode, modulations and codes of these settings."""
         self._settings, self._options = settings, _options(settings.formats)
 
+    @property
+    def needs_no_code(self) -> bool:
+        """Whether even the highest modulation is safe with no code and no THP, as over a cable."""
+        settings = self._settings
+        if (settings.modulation, settings.code) != (AUTO, AUTO) or settings.burst_version == 1:
+            return False
+        needed_db = threshold_db(False, settings.formats[-1][0], "none") + _UNCODED_SPARE_DB
+        return self.forecast.sure_linear_db - max(self._margins_db.tolist()) > needed_db
+
+    def plan_uncoded(self, demand: Demand) -> Plan:
+        """Return the format for a channel that ``needs_no_code``."""
+        settings, forecast = self._settings, self.forecast
+        modulation = settings.formats[-1][0]
+        rate, guard = bits_per_symbol(modulation, "none"), settings.guard_for(forecast.guard)
+        block = settings.block_for(demand.longest, guard, forecast.longest_block)
+        symbols = min(demand.longest * (1 - guard / block), 8 * demand.ready_bytes / rate)
+        symbols = max(symbols, 8 * demand.whole_bytes / rate)
+        return Plan(
+            *(demand.can_precode and settings.mode == "thp", modulation, "none", False, guard),
+            settings.block_for(symbols, guard, forecast.longest_block),
+            *(symbols, _UNCODED_SEGMENT_BYTES, rate, forecast.levels_db),
+        )
+
     def plan(self, demand: Demand) -> Plan:
         """Return the format with the highest expected goodput."""
         settings, options, forecast = self._settings, self._options, self.forecast
@@ -179,7 +204,7 @@ class Adapter:
         surprise = float(expected) - sum(passed) / len(passed)
         self._margins_db *= _MARGIN_KEPT
         self._margins_db[mode] += self._steps_db[mode] * surprise
-        self._margins_db = np.clip(self._margins_db, *_MARGIN_RANGE_DB)
+        self._margins_db[mode] = min(max(self._margins_db[mode], _LEAST_MARGIN_DB), _MOST_MARGIN_DB)
         if any(passed):
             self._steps_db[mode] = _STEP_DB
         elif surprise > _GREAT_SURPRISE / 2:

@@ -44,6 +44,14 @@ class Forecast:
         return np.asarray(np.sqrt(self._squared_errors.min(axis=1)))
 
     @property
+    def sure_linear_db(self) -> float:
+        """A linear SINR that the next burst will very likely have."""
+        square, level = min(
+            zip(self._squared_errors[0].tolist(), self.levels_db[0].tolist(), strict=True)
+        )
+        return float(level - 2 * math.sqrt(square))
+
+    @property
     def guard(self) -> int:
         """The guard that the receiver wants, or 0. A late path that has faded may come back."""
         return max((report.guard for report in self._wishes), default=0)

@@ -36,7 +36,7 @@ class _Snapshot:
 
     def gain_db_with(self, earlier: _Snapshot) -> float:
         """Return what THP gains here with an earlier filter, once the equaliser is refitted."""
-        error = np.mean(earlier.feedback_gain * self.error)
+        error = earlier.feedback_gain @ self.error / len(self.error)
         return self.thp_gain_db - 10 * math.log10(error / self.thp_error)
 
 
@@ -58,7 +58,7 @@ class Observer:
     @property
     def repeats_wanted(self) -> int:
         """The repeats that the front of the peer's bursts needs, by the worst of the last few."""
-        return max((repeats_for(report.linear_sinr_db) for report in self._recent), default=1)
+        return repeats_for(min((one.linear_sinr_db for one in self._recent), default=math.inf))
 
     @property
     def guard(self) -> int:
@@ -119,18 +119,20 @@ class Observer:
 
 def _snapshot(number: int, arrival: Arrival, report: Report) -> _Snapshot:
     bins = 512  # twice the longest filter
-    gain = (np.abs(np.fft.fft(arrival.channel, 2 * bins)) ** 2).reshape(2, bins).sum(axis=0)
-    mean = float(gain.mean())
+    power = abs(np.fft.fft(arrival.channel, 2 * bins)) ** 2
+    gain = power[:bins] + power[bins:]
+    mean = gain.sum() / bins
     gain = gain / mean if 0 < mean < math.inf else np.ones(bins)
     feedback_gain = np.square(abs(np.fft.fft(report.feedback_taps, bins)))
     error = 1 / (1 + 10 ** (report.snr_db / 10) * gain)
     # Such a report's filter is made for a later channel, and its SINR is that of the best for this.
     looks_ahead = arrival.block_ids and report.doppler
-    thp_error = np.exp(np.log(error).mean()) if looks_ahead else np.mean(feedback_gain * error)
+    thp_error = np.exp(np.log(error).mean()) if looks_ahead else feedback_gain @ error / bins
     gain_db = report.precoded_sinr_db - report.linear_sinr_db
     return _Snapshot(number, gain, feedback_gain, error, gain_db, float(thp_error))
 
 
 def _change(then: _Snapshot, now: _Snapshot) -> float:
     """Return 1 − ρ². Magnitudes ignore phase and timing, and see half of a change's energy."""
-    return min(2 * float(np.mean((np.sqrt(now.gain) - np.sqrt(then.gain)) ** 2)), 1.0)
+    difference = np.sqrt(now.gain) - np.sqrt(then.gain)
+    return min(2 * float(difference @ difference) / len(difference), 1.0)

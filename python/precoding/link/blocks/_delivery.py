@@ -49,7 +49,8 @@ class Delivery:
         """Return the oldest packet that no port took."""
         packet = self._uncollected.popleft()
         self._uncollected_bytes -= len(packet)
-        self.deliver()
+        if self._node.peek() is not None:
+            self.deliver()
         return packet
 
     def deliver(self) -> bool:

@@ -96,8 +96,10 @@ class MacEntity:
             self._check_alive()
             if not self._wait_for(lambda: self._node.has_room, timeout):
                 return False
+            due = self._node.due()
             self._node.put(packet)
-        self._events.wake()
+            if self._node.due() < due:  # else the thread will wake in time anyway
+                self._events.wake()
         return True
 
     def receive(self, timeout: float | None) -> bytes | None:
@@ -127,6 +129,8 @@ class MacEntity:
         return {**status, "bit_rate": 8 * moved / max(time.monotonic() - then, 1e-3)}
 
     def _wait_for(self, condition: Callable[[], bool], timeout: float | None) -> bool:
+        if condition():
+            return True
         self._changed.wait_for(lambda: condition() or self._closed, timeout)
         if not condition():
             self._check_alive()

@@ -54,6 +54,8 @@ class TransmitWindow:
     @property
     def ready(self) -> int:
         """The bytes that could be sent now. A code block counts for about what it lacks."""
+        if not self.short_of_parity:
+            return self.uncut
         return self.uncut + sum(
             math.ceil(len(block.segment) * max(1.2 - block.information, 0.1))
             for block in self.short_of_parity

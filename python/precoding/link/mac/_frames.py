@@ -46,7 +46,8 @@ class Flag(enum.IntFlag):
     HELD = 2048  # a list of code blocks follows the ranges
 
 
-_KNOWN_FLAGS = sum(Flag) | 3 << _REPEATS_SHIFT
+_ALL_FLAGS = sum(Flag)
+_KNOWN_FLAGS = _ALL_FLAGS | 3 << _REPEATS_SHIFT
 _IMPLIED_FLAGS = Flag.PARTIAL | Flag.FEEDBACK | Flag.HELD
 
 
@@ -139,7 +140,7 @@ class Frame:
         bits |= fields[9] << 8 if version > 1 else 0
         if bits & ~_KNOWN_FLAGS:
             raise ValueError("the control frame has a flag that its version does not")
-        flags, ranges_end = Flag(bits & sum(Flag)), head.size + RANGE_BYTES * count
+        flags, ranges_end = Flag(bits & _ALL_FLAGS), head.size + RANGE_BYTES * count
         end = ranges_end
         if Flag.HELD in flags:
             end += 1 + _HELD.size * int.from_bytes(data[end : end + 1], "little")

@@ -84,6 +84,7 @@ class Node:
         self._challenge_version = 0  # of the frame that a stranger is owed, if one is
         self.peer_version = 0  # of the last frame with the peer's address, even one too new to read
         self._counts: Counter[str] = Counter()
+        self._empty_lengths: dict[tuple[Any, ...], int] = {}
         self._last_format = {"mode": "", "modulation": "", "code": ""}
         self.last_heard: dict[str, Any] = {"snr_db": math.nan}
 
@@ -148,7 +149,8 @@ class Node:
             self._whole_packets.popleft() if self._whole_packets else self._receive_window.take()
         )
         if packet is not None:
-            self._counts.update(packets_received=1, bytes_received=len(packet))
+            self._counts["packets_received"] += 1
+            self._counts["bytes_received"] += len(packet)
         return packet
 
     def pin(self, **choices: str) -> None:
@@ -372,7 +374,12 @@ class Node:
 
     def _empty_symbols(self, repeats: int, control_bytes: int) -> int:
         form = self._empty_format(repeats)
-        return self._settings.symbols(0, 0, **form, control_bytes=control_bytes)
+        key = *form.values(), control_bytes
+        if key not in self._empty_lengths:
+            self._empty_lengths[key] = self._settings.symbols(
+                0, 0, **form, control_bytes=control_bytes
+            )
+        return self._empty_lengths[key]
 
     def _assemble(self, load: Payload, control: bytes, repeats: int) -> Burst:
         report = self._sender.report if load.plan and load.plan.precoded else b""

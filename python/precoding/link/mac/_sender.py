@@ -123,18 +123,18 @@ class Sender:
         can_precode = bool(self.report) and unanswered < _REPORT_LIFETIME
         can_precode &= self._ageing_known or self._settings.mode != AUTO
         whole_bytes = len(self._whole_packets[0]) if self._whole_packets else 0
-        hybrid = self.peer_combines and self._settings.allows_hybrid_arq
+        uncoded = self._adapter.needs_no_code and not self.window.short_of_parity
+        hybrid = self.peer_combines and self._settings.allows_hybrid_arq and not uncoded
         if not hybrid:
             self.window.abandon_blocks()
         longest = (
             max(self._longest, _FIRST_HYBRID_DATA)
             if hybrid
-            else min(self._longest, _LONGEST_PLAIN_DATA)
+            else min(self._longest, LONGEST_DATA if uncoded else _LONGEST_PLAIN_DATA)
         )
         self._longest = min(longest * (1.05 if self._has_outrun else 1.25), LONGEST_DATA)
-        plan = self._adapter.plan(
-            Demand(can_precode, hybrid, longest, front, self.ready, whole_bytes)
-        )
+        demand = Demand(can_precode, hybrid, longest, front, self.ready, whole_bytes)
+        plan = self._adapter.plan_uncoded(demand) if uncoded else self._adapter.plan(demand)
         if not whole_bytes:
             return (pack_code_blocks if hybrid else pack_segments)(plan, self.window, number)
         load = pack_whole(plan, self._whole_packets)
