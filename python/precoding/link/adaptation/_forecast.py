@@ -33,6 +33,7 @@ class Forecast:
     def __init__(self) -> None:
         self.levels_db = np.full((2, len(_SMOOTHING)), _UNKNOWN_DB)  # linear, then precoded
         self.doppler = 0.0
+        self.guard = 0  # that the receiver wants, if it has said
         self._squared_errors = np.full_like(self.levels_db, _FIRST_ERROR_DB**2)
         self._comparisons = 1
         self._wishes: deque[Report] = deque(maxlen=_REMEMBERED_WISHES)
@@ -50,11 +51,6 @@ class Forecast:
             zip(self._squared_errors[0].tolist(), self.levels_db[0].tolist(), strict=True)
         )
         return float(level - 2 * math.sqrt(square))
-
-    @property
-    def guard(self) -> int:
-        """The guard that the receiver wants, or 0. A late path that has faded may come back."""
-        return max((report.guard for report in self._wishes), default=0)
 
     @property
     def longest_block(self) -> float:
@@ -94,6 +90,7 @@ class Forecast:
     def take_report(self, report: Report, symbols: float, lag: float) -> None:
         """Take the report on a burst with so much data, which came ``lag`` after its end."""
         self._wishes.append(report)
+        self.guard = max(wish.guard for wish in self._wishes)  # a faded late path may come back
         if symbols:  # only data shows how the channel moves
             share = _TREND_SMOOTHING if self._length else 1
             gain_db = report.precoded_sinr_db - report.linear_sinr_db

@@ -50,24 +50,19 @@ class Observer:
     def __init__(self) -> None:
         self.staleness = 0.0
         self.doppler = 0.0  # of the peer's bursts with data
+        # What the peer's bursts need, by the worst of the last few.
+        self.repeats_wanted = 1
+        self.guard = 0  # until one has been heard
         self._snapshots: deque[_Snapshot] = deque(maxlen=_REMEMBERED)
         self._last_reciprocal: _Snapshot | None = None
         self._comparisons = 0
         self._recent: deque[Report] = deque(maxlen=_RECENT)
 
-    @property
-    def repeats_wanted(self) -> int:
-        """The repeats that the front of the peer's bursts needs, by the worst of the last few."""
-        return repeats_for(min((one.linear_sinr_db for one in self._recent), default=math.inf))
-
-    @property
-    def guard(self) -> int:
-        """The guard that the peer's bursts need, or 0 if none has been heard."""
-        return max((report.guard for report in self._recent), default=0)
-
     def note(self, arrival: Arrival) -> None:
         """Note any burst from the peer."""
         self._recent.append(Report.from_bytes(arrival.report))
+        self.repeats_wanted = repeats_for(min(one.linear_sinr_db for one in self._recent))
+        self.guard = max(one.guard for one in self._recent)
         if arrival.packets:
             self.doppler += _SMOOTHING * (self._recent[-1].doppler - self.doppler)
 

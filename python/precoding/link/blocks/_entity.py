@@ -75,6 +75,7 @@ class MacEntity:
         self._epoch = time.monotonic()
 
         self._changed = threading.Condition()  # guards the node and all below
+        self._awaited: list[Callable[[], bool]] = []  # by callers, who are woken only for these
         self._delivery = Delivery(node, self.bridge, self.outlet)
         self._running = self._input_ended = self._output_ended = self._closed = False
         self._error: Exception | None = None
@@ -131,7 +132,11 @@ class MacEntity:
     def _wait_for(self, condition: Callable[[], bool], timeout: float | None) -> bool:
         if condition():
             return True
-        self._changed.wait_for(lambda: condition() or self._closed, timeout)
+        self._awaited.append(condition)
+        try:
+            self._changed.wait_for(lambda: condition() or self._closed, timeout)
+        finally:
+            self._awaited.remove(condition)
         if not condition():
             self._check_alive()
         return condition()
@@ -151,7 +156,8 @@ class MacEntity:
                     for name, message in events:
                         self._handle(name, message)
                     seconds = self._step() if self._running else _IDLE_SECONDS
-                    self._changed.notify_all()
+                    if any(condition() for condition in self._awaited):
+                        self._changed.notify_all()
         except Exception as error:
             self._error = error
             self._log.error(f"the link failed: {error!r}")
@@ -213,7 +219,7 @@ class MacEntity:
         now = time.monotonic()
         if now >= self._status_at:
             self._publish_status(now)
-        seconds = min(self._transmit_if_due(now), self._status_at - now)
+        seconds = max(min(self._transmit_if_due(now), self._status_at - now), 0)
         if self._has_finished():
             self._output_ended = True
             self._transmitter.finish()
@@ -242,13 +248,17 @@ class MacEntity:
     def _symbols_at(self, seconds: float) -> float:
         return (seconds - self._epoch) * self._settings.symbol_rate
 
+    def _seconds_early(self, now: float) -> float:
+        """Return how long it is until the next burst should be made."""
+        lead = 0.0 if self._settings.half_duplex else _LEAD_SECONDS
+        return (self._node.due() - now) / self._settings.symbol_rate - lead
+
     def _transmit_if_due(self, seconds: float) -> float:
         """Return how many seconds to wait before asking again."""
         if self._output_ended:
             return _IDLE_SECONDS
         now, due = self._symbols_at(seconds), self._node.due()
-        lead = 0.0 if self._settings.half_duplex else _LEAD_SECONDS
-        early = (due - now) / self._settings.symbol_rate - lead
+        early = self._seconds_early(now)
         # A turn is handed over all at once: a half-duplex radio that runs dry starts to listen.
         if early > 0 and not self._node.in_turn:
             return early
@@ -260,7 +270,7 @@ class MacEntity:
         if self._node.in_turn:
             tags["burst_follows"] = True
         self._transmitter.send(burst_pdu(burst, tags=tags))
-        return 0
+        return 0 if self._node.in_turn else self._seconds_early(self._symbols_at(time.monotonic()))
 
     def _publish_status(self, now: float) -> None:
         status = self.status()

@@ -54,7 +54,7 @@ def pack_segments(plan: Plan, window: TransmitWindow, number: int) -> Payload:
     needed = window.ready + _OVERHEAD_BYTES * (count + 1)
     room = min(needed, MAX_BURST_BYTES) if needed < 1.1 * room + 32 else max(room, size)
     segments: list[bytes] = []
-    while window.ready and room > _OVERHEAD_BYTES and len(segments) < MAX_BURST_PACKETS:
+    while window.uncut and room > _OVERHEAD_BYTES and len(segments) < MAX_BURST_PACKETS:
         segments.append(window.cut(number, min(size, room) - CRC_BYTES))
         room -= len(segments[-1]) + CRC_BYTES
     return Payload(plan, tuple(segments))
