@@ -253,7 +253,7 @@ BAD = [
     ("a.json", '[{"delay_ns": "n/a", "power_db": 0}, {"delay_ns": 1}]', {}, "not all numbers"),
     ("a.json", '{"delays_ns": [0, 1], "powers_db": [0]}', {}, "not of one length"),
     ("a.json", '{"delays_ns": [0, 1], "powers_db": [0, null]}', {}, "finite"),
-    ("a.json", '{"delays_ns": [0, 1],\n}', {}, "not valid JSON at line 2"),
+    ("a.json", '{"delays_ns": [0, 1]\n]', {}, "not valid JSON at line 2"),
     ("a.json", '{"a": ' * 100_000, {}, "nested too deeply"),
     ("a.json", '{"a": [' + "1," * 1_000_000, {}, "limit of 1000000 values"),
     ("a.wav", wav(np.eye(1, 500_000)[0] / 2, 12_500_000), {}, "resampling it would take"),

@@ -52,7 +52,7 @@ def test_the_cpp_example_copies_a_file_and_every_block_builds(platform, grcc, tm
         program.write(blocks)
     install(tmp_path / "prefix")
     configure = "-S", source, "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}"
-    for arguments in (*configure, "-DCMAKE_CXX_FLAGS=-O0"), ("--build", tmp_path):
+    for arguments in (*configure, "-GNinja", "-DCMAKE_CXX_FLAGS=-O0"), ("--build", tmp_path):
         done = subprocess.run(["cmake", *arguments], capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
 

@@ -252,7 +252,9 @@ class Run:
         self.airs[end].faults.append(("delayed", self.rng.randint(1, 3)))
 
     def stray(self, end):
-        self.airs[end].faults.append(("stray", self.rng.choice(bursts_of_another_link(self.code)[end])))
+        self.airs[end].faults.append(
+            ("stray", self.rng.choice(bursts_of_another_link(self.code)[end]))
+        )
 
     def restart(self, end):
         old = self.ends[end]
