@@ -25,7 +25,7 @@ SYMBOL_RATE = 2e6
 SEEDS = (1, 2, 3)
 PACKETS = 1000
 ESN0S = range(-5, 36, 5)
-DOPPLERS_HZ = (0, 4, 20, 70, 300)
+DOPPLERS_HZ = (0, 4, 20, 70, 300, 1000, 2000)
 MOVING = (("eva", 5), ("eva", 70), ("etu", 70), ("etu", 300), ("etu", 1000), ("uniform:16", 20))
 IMAGES = Path(__file__).resolve().parents[2] / "docs/images"
 
@@ -82,6 +82,7 @@ def doppler() -> None:
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
     axes.set(xlabel="Doppler (Hz) at 2 MBd", ylabel="Goodput (bits a symbol)", ylim=(0, 8))
     axes.set_xticks(DOPPLERS_HZ, map(str, DOPPLERS_HZ))
+    axes.minorticks_off()
     axes.grid(alpha=0.3)
     axes.legend(frameon=False, loc="lower left")
     figure.savefig(IMAGES / "link-doppler.png", dpi=100)
