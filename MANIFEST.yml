@@ -1,5 +1,5 @@
 title: gr-precoding
-version: 1.0.0
+version: 1.1.0
 brief: A single-carrier modem that cancels multipath at the transmitter
 tags:
   - modem

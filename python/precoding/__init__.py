@@ -19,7 +19,7 @@ if _typing.TYPE_CHECKING:
     from . import schemes as schemes
     from . import study as study
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # These import SciPy, which a flowgraph should not have to wait for.
 _ON_FIRST_USE = ("arrays", "channels", "codes", "schemes", "study")

@@ -87,3 +87,22 @@ def test_thp_still_pays_when_the_channel_moves_between_a_report_and_its_use():
 
     auto, fde = (sum(goodput(mode, seed) for seed in (21, 22, 23)) for mode in ("auto", "fde"))
     assert auto > 1.08 * fde
+
+
+def run_over_a_cable(code="auto", **faults):
+    scenario = Scenario(channels.load("awgn"), esn0=60, seed=4, faults=faults)
+    simulation = Simulation(LinkSettings(code=code), scenario)
+    assert simulation.run(random_packets(1000, 1500, 4), 1000, len)
+    return simulation.facts()
+
+
+def test_a_cable_gets_no_code_and_carries_more_than_any_code_could():
+    facts = run_over_a_cable()
+    assert next(iter(facts["formats"])) == "fde 1024qam none"
+    assert facts["goodput"] > run_over_a_cable("turbo-14/15")["goodput"] + 0.4
+
+
+def test_the_code_comes_back_on_a_cable_with_rare_pulses():
+    facts = run_over_a_cable(pulse_duty=0.001)
+    assert "turbo" in next(iter(facts["formats"]))
+    assert facts["goodput"] > 7
