@@ -9,7 +9,7 @@
 namespace gr::precoding {
 
 metadata_queue::metadata_queue(std::size_t capacity)
-    : block("metadata_queue", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+    : metadata_reader("metadata_queue", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
       d_capacity(capacity)
 {
     message_port_register_in(d_port);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
+#include "blocks/base/subscribers.h"
 
 #include <condition_variable>
 #include <mutex>
@@ -13,7 +13,7 @@ namespace gr::precoding {
 ///
 /// A message is queued on its sender's thread. A message handler would wake a thread for each, and
 /// the scheduler can end a block before it has handled the last ones.
-class metadata_queue : public gr::block
+class metadata_queue : public metadata_reader
 {
 public:
     /// Messages beyond `capacity` are dropped, unless the source calls wait_for_room().

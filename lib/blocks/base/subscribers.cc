@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/base/subscribers.h"
 
-#include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
 #include <gnuradio/prefs.h>
@@ -20,6 +19,16 @@ void for_each_subscriber(gr::basic_block& block, const pmt::pmt_t& port, Visit v
 }
 
 } // namespace
+
+bool is_data_read(gr::basic_block& block, const pmt::pmt_t& port)
+{
+    bool is_read = false;
+    for_each_subscriber(block, port, [&](gr::basic_block& reader, const pmt::pmt_t& /*input*/) {
+        const auto* ours = dynamic_cast<metadata_reader*>(&reader);
+        is_read = is_read || ours == nullptr || ours->reads_data();
+    });
+    return is_read;
+}
 
 std::size_t message_queue_limit()
 {

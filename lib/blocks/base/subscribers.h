@@ -1,10 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// How far the readers of a message port have fallen behind.
+// What the readers of a message port want, and how far they have fallen behind.
 #pragma once
 
-#include <gnuradio/basic_block.h>
+#include <gnuradio/block.h>
 
 namespace gr::precoding {
+
+/// A block that may look only at the metadata of PDUs, which spares their publisher the data.
+class metadata_reader : public gr::block
+{
+public:
+    virtual bool reads_data() const { return false; }
+
+protected:
+    using block::block;
+};
+
+/// Whether any subscriber of an output port may look at a PDU's data.
+bool is_data_read(gr::basic_block& block, const pmt::pmt_t& port);
 
 /// How many messages may wait for a block that has no handler, such as PDU to Tagged Stream. The
 /// scheduler discards any more, and tells nobody but the log.

@@ -159,7 +159,8 @@ private:
         }
         if (is_heard(d_keys.bursts)) {
             const pmt::pmt_t all = pmt::acons(d_keys.packets, packets, details(burst, facts));
-            give(d_keys.bursts, pmt::cons(all, decisions(burst.llrs)));
+            const bool is_wanted = is_data_read(*this, d_keys.bursts);
+            give(d_keys.bursts, pmt::cons(all, is_wanted ? decisions(burst.llrs) : pmt::PMT_NIL));
         }
     }
 

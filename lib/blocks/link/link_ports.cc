@@ -2,7 +2,6 @@
 #include "blocks/link/link_ports.h"
 
 #include "blocks/base/ports.h"
-#include "blocks/base/subscribers.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -53,7 +52,7 @@ void event_queue::close()
 message_bridge::message_bridge(event_queue::sptr events,
                                const std::string& input,
                                const std::vector<std::string>& outputs)
-    : block("message_bridge", no_stream(), no_stream()),
+    : metadata_reader("message_bridge", no_stream(), no_stream()),
       d_events(std::move(events)),
       d_input(pmt::mp(input))
 {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "blocks/base/resumable_block.h"
+#include "blocks/base/subscribers.h"
 
 #include <gnuradio/sync_block.h>
 
@@ -42,7 +43,7 @@ private:
 
 /// Makes each message at its one input an event with that port's name, and has outputs to publish
 /// on.
-class message_bridge : public gr::block
+class message_bridge : public metadata_reader
 {
 public:
     message_bridge(event_queue::sptr events,
@@ -65,6 +66,9 @@ public:
 
     /// End this block, and so those that it feeds.
     void finish();
+
+    /// The protocol has no use for a receiver's hard decisions.
+    bool reads_data() const override { return d_input != pmt::mp("bursts"); }
 
     bool start() override;
     bool stop() override;
