@@ -5,7 +5,7 @@ import pytest
 from burst import faults
 from burst.modem import packets_in, pdu, receive, split, through, transmit, uniform_channel
 from burst.textbook import tracked_and_told
-from gnuradio.precoding import Report
+from gnuradio.precoding import Report, channels
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -179,3 +179,15 @@ def test_a_burst_of_version_1_carries_and_draws_reports_of_version_1():
     samples = transmit([pdu(b"data", report=newer)], burst_version=1)[0]
     assert np.array_equal(samples, transmit([pdu(b"data", report=older)], burst_version=1)[0])
     assert receive(through(samples, taps, 25, rng))[0]["report"][0] == 1
+
+
+def test_a_peak_of_the_channel_is_not_taken_for_a_second_interferer():
+    taps = channels.load("uniform:6").draw(4, 0)[3]
+    sent = transmit([b"data"] * 6, modulation="qpsk", code="turbo-1/2")[0]
+    link = {"samples_per_symbol": 2, "symbol_energy": 0.32, "esn0": 25}
+    heard = channels.propagate(np.pad(sent, 1024), taps, interferers=[(0, 0.2, 0.02)], **link)
+    peak = np.argmax(abs(np.fft.fft(taps, 256)))
+    for burst in receive(heard):
+        # The feedback filter has the shape of the SINR.
+        shape = abs(np.fft.fft(Report.from_bytes(burst["report"]).feedback_taps, 256))
+        assert np.min(shape[peak - 12 : peak + 12]) > 1

@@ -27,7 +27,10 @@ constexpr std::size_t ramp = 96;
 constexpr float clean = 1.4F;
 
 constexpr int most_rounds = 6;
-constexpr int solver_steps = 8;
+
+// With fewer steps, a peak of the channel that the first notch took for an interferer stays
+// notched.
+constexpr int solver_steps = 24;
 
 /// Clear the bins that the signal does not reach.
 void keep_band(samples_out spectrum)
@@ -403,7 +406,7 @@ void front_estimator::solve(float noise)
     for (int step = 0; step < solver_steps; ++step) {
         weigh(d_gradient, inverse, d_product);
         const float size = correlate(d_gradient, d_product).real();
-        if (!(size > 0.5F * noise)) {
+        if (!(size > 0.1F * noise)) {
             break;
         }
         scale(d_direction, size / std::exchange(before, size), d_direction);
