@@ -12,6 +12,10 @@ dependencies:
   - gnuradio-uhd
   # The Qt sinks fail to load with the later builds of this version.
   - qwt=6.3.0=*_0
+  # A flowgraph that GRC generates as C++ asks for every component.
+  - gnuradio-iio
+  - gnuradio-video-sdl
+  - gnuradio-zeromq
 
   - c-compiler
   - cxx-compiler

@@ -133,7 +133,7 @@ def papr_of_precoding(runner: ExperimentRunner) -> None:
         reason="The order holds, but the steps are smaller. The paper gives neither its filter's "
         "length nor the mean power against which it takes a peak; ours is each block's own.",
     )
-    saved = [papr["fd-thp", *key[1:]] - value for key, value in papr.items() if key[0] == "thp"]
+    saved = [papr[("fd-thp", *key[1:])] - value for key, value in papr.items() if key[0] == "thp"]
     runner.claim(
         "THP before the DFT, with its modulo, has a lower PAPR than the frequency-domain form",
         measured=f"it differs by {-max(saved):+.1f} to {-min(saved):+.1f} dB",
