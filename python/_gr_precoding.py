@@ -63,3 +63,7 @@ def main() -> int:
     except ImportError as error:
         print(f"gr_precoding: {explain(error)}", file=sys.stderr)
         return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -56,17 +56,22 @@ gnuradio_python() {
     return 1
 }
 
+# GNU Radio works only with the NumPy that it was built against, so hold pip to that, whatever is
+# installed in the environment later.
+pin_numpy() {
+    "$python" -c 'import numpy; print(f"numpy=={numpy.__version__}")' >"$build/venv/pinned.txt"
+    printf '[install]\nconstraint = %s\n' "file://${build// /%20}/venv/pinned.txt" >"$build/venv/pip.conf"
+}
+
 # Install the project's Python dependencies, and those of one extra if it is named.
 need_python_packages() {
-    local stamp=$build/venv/has-${1:-dependencies} wanted numpy
+    local stamp=$build/venv/has-${1:-dependencies} wanted
     wanted=$(sed -nE "s/^(dependencies|${1:-dependencies}) = \[(.*)\]/\2/p" "$root/pyproject.toml" |
         tr -d '",' | xargs)
     [[ -f $stamp && $(<"$stamp") == "$wanted" ]] && return
     say "installing with pip, into $build/venv, what is missing of: $wanted"
-    # GNU Radio works only with the NumPy that it was built against.
-    numpy=$("$python" -c 'import numpy; print(numpy.__version__)')
     # shellcheck disable=SC2086
-    quietly "$python" -m pip install --disable-pip-version-check "numpy==$numpy" $wanted
+    quietly "$python" -m pip install --disable-pip-version-check $wanted
     echo "$wanted" >"$stamp"
 }
 
@@ -118,7 +123,7 @@ compile_jobs() {
 add_command() {
     install -m 755 /dev/stdin "$build/venv/bin/gr_precoding" <<'END'
 #!/bin/sh
-exec "$(dirname "$0")/python" -m gnuradio.precoding "$@"
+exec "$(dirname "$0")/python" -m _gr_precoding "$@"
 END
 }
 
@@ -128,6 +133,7 @@ prepare() {
     {
         flock 9 # two commands may start at once
         [[ -f $build/build.ninja && -x $python ]] || configure
+        [[ -f $build/venv/pip.conf ]] || pin_numpy
         need_python_packages "$@"
         [[ -x $build/venv/bin/gr_precoding ]] || add_command
         [[ -d $build/stage && -e $build/lib/libgnuradio-precoding.so ]] ||
