@@ -20,6 +20,11 @@ INTRODUCTION = """# Python reference
 
 Every public name, after `from gnuradio import precoding`, with what `help()` says of it.
 [Python](python.md) has worked examples. `scripts/lint --fix` makes this page from the docstrings.
+
+*Abbreviations: FDE, frequency-domain equalisation; SC-FDMA, single-carrier frequency-division
+multiple access; BER, bit error rate; PAPR, peak-to-average power ratio; SNR, signal-to-noise ratio;
+QPSK, quadrature phase-shift keying; PAM, pulse-amplitude modulation; PDU, protocol data unit;
+FFT, fast Fourier transform; LTE, Long-Term Evolution.*
 """
 
 

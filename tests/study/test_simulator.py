@@ -228,3 +228,12 @@ def test_the_worst_reference_row_of_each_setting_is_met(shared):
     for row in {(row["scheme"], row["set"]): row for row in rows}.values():
         channels = reference.CHANNELS.get(row["scheme"], 10_000) // 25
         assert reference.is_met(float(row["ber"]), reference.measure(row, channels, 1).ber), row
+
+
+def test_an_array_of_taps_with_a_gain_draws_a_warning_and_typed_taps_are_scaled():
+    run = {"esn0": 8, "channels": 50, "jobs": 1}
+    with pytest.warns(UserWarning, match=r"a gain of \+6.0 dB"):
+        louder = study.ber("fde", channel=[1.6, 1.2], **run)
+    typed = study.ber("fde", channel="1.6,1.2", **run)
+    assert typed.points == study.ber("fde", channel=[0.8, 0.6], **run).points
+    assert louder.points[0].ber < typed.points[0].ber / 2

@@ -15,7 +15,7 @@ from ._results import Sweep
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_NO_ERRORS = "no errors, at 1/bits"
+_NO_ERRORS = "no error seen: drawn as if there were one"
 _AXES = {"esn0": "Es/N0 (dB)", "ebn0": "Eb/N0 (dB)"}
 _COLUMNS = {"ber": "BER", "per": "Packet error rate", "throughput": "Throughput (bits a symbol)"}
 _SUFFIXES = (".png", ".svg", ".pdf")
@@ -114,5 +114,6 @@ def _label(sweep: Sweep, company: list[Sweep]) -> str:
         for key, value in own["settings"].items()
         if any(other.get(key, value) != value for other in alike)
     ]
-    names = [own["scheme"], own["modulation"], own["code"], Path(own["channel"]).name]
+    code = "uncoded" if own["code"] == "none" else own["code"]
+    names = [own["scheme"], own["modulation"], code, Path(own["channel"]).name]
     return ", ".join(names + changed).replace("$", r"\$")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._checks import as_array, in_range
 from .._formats import code_name
@@ -52,6 +53,8 @@ def ber(
 
     ``modulation``, ``channel``, ``block`` and ``guard`` default to those of the scheme's paper,
     though a longer channel gets a longer guard and block. PAM needs a channel of real taps.
+    Taps in a file or in text, such as ``"1,0.6,0.2j"``, are scaled to unit energy. Those in an
+    array are not, so their gain adds to the Es/N0, and a warning says by how much.
     ``settings`` holds what ``--set`` takes: ``gr_precoding ber --list`` prints them all.
 
     The work goes to ``jobs`` processes, by default one a core, or to the Dask ``scheduler`` at
@@ -60,6 +63,8 @@ def ber(
     """
     axis, levels = _levels(esn0, ebn0)
     experiment = prepare(scheme, modulation, code, channel, block, guard, settings or {}, seed)
+    if isinstance(channel, list | tuple | np.ndarray):
+        _warn_of_gain(np.asarray(channel))
     if channels is None and errors is None:
         errors = DEFAULT_ERRORS
     run = _Run(
@@ -97,6 +102,16 @@ def prepare(
     if configured.tap_rate:
         model = model.at_rate(configured.tap_rate)
     return Experiment(name, configured, code_name(code), model, whole("seed", seed, 0, 2**64 - 1))
+
+
+def _warn_of_gain(taps: NDArray[Any]) -> None:
+    gain_db = 10 * np.log10(np.mean(np.sum(np.abs(np.atleast_1d(taps)) ** 2, axis=-1)) + 1e-30)
+    if abs(gain_db) > 0.5:
+        warnings.warn(
+            f"these taps have a gain of {gain_db:+.1f} dB, which adds to the Es/N0: divide them by"
+            " numpy.linalg.norm(taps) to compare with other channels",
+            stacklevel=3,
+        )
 
 
 def _levels(esn0: ArrayLike | None, ebn0: ArrayLike | None) -> tuple[str, tuple[float, ...]]:
