@@ -24,7 +24,8 @@ This page is the output of `gr_precoding reproduce` with seed 0, as `scripts/mea
 writes it. The papers' own plots were not at hand, so the claims are those of the text, and the axes
 are ours. Unless a line says otherwise, the signal-to-noise ratio (SNR) is counted as in each
 paper, which spares THP its power growth; Takeda's open questions charge it.
-Three figures in a row are for QPSK, 16QAM and 64QAM.
+Three figures in a row are for quadrature phase-shift keying (QPSK), and for quadrature amplitude
+modulation (QAM) with 16 and 64 points.
 
 The schemes are Tomlinson-Harashima precoding (THP), frequency-domain equalisation (FDE), the
 decision-feedback equaliser (DFE), orthogonal frequency-division multiplexing (OFDM) and

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import html
 import json
 import math
 from collections.abc import Sequence
@@ -18,6 +17,7 @@ from scipy.special import gammaincinv
 from .._checks import choose
 from .._output import whole_file
 from ._amplifier import PAPR_BINS, PAPR_STEP_DB
+from ._tables import as_html, as_text
 
 _FORMAT = "gr-precoding sweep"
 _VERSION = 1
@@ -152,19 +152,10 @@ class Sweep:
     _counts: tuple[Counts, ...] = field(repr=False)
 
     def __str__(self) -> str:
-        rows = [HEADINGS, *map(cells_of, self.points)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
-        return "\n".join([self._title(), *lines])
+        return as_text(self._title(), HEADINGS, map(cells_of, self.points))
 
     def _repr_html_(self) -> str:
-        """Return the table that a notebook shows."""
-        rows = [("th", HEADINGS), *(("td", cells_of(point)) for point in self.points)]
-        body = "".join(
-            "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in row) + "</tr>"
-            for tag, row in rows
-        )
-        return f"<table><caption>{html.escape(self._title())}</caption>{body}</table>"
+        return as_html(self._title(), HEADINGS, map(cells_of, self.points))
 
     def _title(self) -> str:
         title = "{scheme}, {modulation}, code {code}, block {block}, guard {guard}, on {channel}"
