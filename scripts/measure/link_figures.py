@@ -6,7 +6,7 @@ Run with: scripts/exec python scripts/measure/link_figures.py MEASUREMENT [CHANN
   adaptive CHANNEL ...  goodput at 25 dB, with --mode auto and --mode fde
   ber                   the raw BER over 500 draws of uniform:16
   files CHANNEL ...     copy 20 MB over each, and over fading with an interferer and an outage
-  sweep CHANNEL         adaptation beside the best fixed setting, from 8 to 32 dB
+  sweep CHANNEL         adaptation beside the best fixed setting, from 8 to 30 dB
   robust                --mode thp with reports designed for their age, and not
   growth                memory and time in a run and in one ten times as long
 """
@@ -91,7 +91,7 @@ def sweep(file: str) -> None:
     """Print auto's goodput, and the best fixed setting's."""
     channel = channels.load(file)
     formats = sorted(itertools.product(QAM, CODES), key=lambda f: -bits_per_symbol(*f))
-    for esn0 in range(8, 33, 2):
+    for esn0 in range(8, 31, 2):
         scenario = Scenario(channel, esn0)
         best = (0.0, "", "", "")
         for (modulation, code), mode in itertools.product(formats, ("thp", "fde")):

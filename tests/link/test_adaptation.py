@@ -106,3 +106,11 @@ def test_the_code_comes_back_on_a_cable_with_rare_pulses():
     facts = run_over_a_cable(pulse_duty=0.001)
     assert "turbo" in next(iter(facts["formats"]))
     assert facts["goodput"] > 7
+
+
+def test_false_echoes_on_a_fast_channel_do_not_trap_the_link_in_a_long_guard():
+    faults = {"interferers": [(0, 0.2, 0.02)]}
+    scenario = Scenario(channels.load("etu"), doppler=1.5e-4, seed=11, faults=faults)
+    simulation = Simulation(LinkSettings(), scenario)
+    assert simulation.run(random_packets(900, 1500, 11), 900, len)
+    assert simulation.facts()["goodput"] > 1.8

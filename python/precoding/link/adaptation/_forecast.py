@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._report import Report
+from ._front import longest_guard_within
 
 _Floats = NDArray[np.float64]
 
@@ -90,7 +91,10 @@ class Forecast:
     def take_report(self, report: Report, symbols: float, lag: float) -> None:
         """Take the report on a burst with so much data, which came ``lag`` after its end."""
         self._wishes.append(report)
-        self.guard = max(wish.guard for wish in self._wishes)  # a faded late path may come back
+        # A late path that has faded may come back. But a long guard brings a long front, within
+        # which a fast channel's motion looks like echoes, so there every report must ask for it.
+        guards = [wish.guard for wish in self._wishes]
+        self.guard = max(min(guards), min(max(guards), longest_guard_within(self.doppler)))
         if symbols:  # only data shows how the channel moves
             share = _TREND_SMOOTHING if self._length else 1
             gain_db = report.precoded_sinr_db - report.linear_sinr_db

@@ -15,6 +15,7 @@ EMPTY_BURST_CODES = {2: "turbo-1/2", 4: "turbo-1/4", 8: "turbo-1/8"}
 
 _LEAST_SINRS_DB = {1: 5.0, 2: 2.0, 4: -1.0}
 _MOST_MOTION = 4e-4  # the repeats times the Doppler
+_GUARD_OF_SHORTEST_FRONT = 32
 _SEARCH = (1, 1, 4, 8, 8)
 _ROBUST_PROBE_EVERY = 8
 
@@ -29,6 +30,11 @@ def repeats_within(repeats: int, doppler: float) -> int:
     while repeats > 1 and repeats * doppler > _MOST_MOTION:
         repeats //= 2
     return repeats
+
+
+def longest_guard_within(doppler: float) -> int:
+    """Return the longest guard whose front the channel holds still for."""
+    return _GUARD_OF_SHORTEST_FRONT * repeats_within(MOST_REPEATS, doppler)
 
 
 def repeats_after(unanswered: int) -> int:
