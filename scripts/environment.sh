@@ -134,7 +134,8 @@ prepare() {
         flock 9 # two commands may start at once
         [[ -f $build/build.ninja && -x $python ]] || configure
         [[ -f $build/venv/pip.conf ]] || pin_numpy
-        need_python_packages "$@"
+        need_python_packages
+        (($# == 0)) || need_python_packages "$@"
         [[ -x $build/venv/bin/gr_precoding ]] || add_command
         [[ -d $build/stage && -e $build/lib/libgnuradio-precoding.so ]] ||
             say "compiling, which takes a few minutes the first time"
