@@ -63,7 +63,8 @@ private:
     void plan_pulse();
 
     bool d_active = false;
-    std::vector<source> d_sources = std::vector<source>(channel_settings::max_interferers);
+    // These are copies of one, so that its filters are designed only once.
+    std::vector<source> d_sources = std::vector(channel_settings::max_interferers, source{});
     plane_buffer d_scratch{ max_piece };
 
     float d_pulse_amplitude = 0;
