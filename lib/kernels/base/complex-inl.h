@@ -12,7 +12,6 @@
 #include <hwy/highway.h>
 
 #include <array>
-#include <numeric>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
@@ -43,6 +42,78 @@ template <class D>
 HWY_INLINE void store(complexes<D> z, sample* to)
 {
     hn::StoreInterleaved2(z.re, z.im, D{}, reinterpret_cast<float*>(to));
+}
+
+/// On x86, load() and store() must move numbers across the vector to keep their order. Work that
+/// treats all lanes alike can use the four functions below, which share a cheaper order.
+template <class D>
+inline constexpr bool has_cheaper_order = HWY_ARCH_X86 && hn::MaxLanes(D{}) > 1;
+
+/// Transpose each square that a pair of lanes of `first` makes with the same pair of `second`.
+template <class D>
+HWY_INLINE complexes<D> transposed(hn::Vec<D> first, hn::Vec<D> second)
+{
+#if HWY_TARGET == HWY_SCALAR
+    return { first, second };
+#else
+    return { hn::OddEven(hn::DupEven(second), first), hn::OddEven(second, hn::DupOdd(first)) };
+#endif
+}
+
+template <class D>
+HWY_INLINE complexes<D> load_unordered(D d, const sample* from)
+{
+    if constexpr (has_cheaper_order<D>) {
+        const auto* parts = reinterpret_cast<const float*>(from);
+        return transposed<D>(hn::LoadU(d, parts), hn::LoadU(d, parts + hn::Lanes(d)));
+    } else {
+        return load(d, from);
+    }
+}
+
+template <class D>
+HWY_INLINE void store_unordered(complexes<D> z, sample* to)
+{
+    if constexpr (has_cheaper_order<D>) {
+        auto* parts = reinterpret_cast<float*>(to);
+        const auto [first, second] = transposed<D>(z.re, z.im);
+        hn::StoreU(first, D{}, parts);
+        hn::StoreU(second, D{}, parts + hn::Lanes(D{}));
+    } else {
+        store(z, to);
+    }
+}
+
+/// Fill each lane from the one that `source(lane)` names, if the orders differ.
+template <class D, class Source>
+HWY_INLINE hn::Vec<D> reordered(D d, hn::Vec<D> values, Source /*source*/)
+{
+    if constexpr (has_cheaper_order<D>) {
+        static constexpr auto sources = [] {
+            std::array<std::int32_t, hn::MaxLanes(D{})> table{};
+            for (std::size_t lane = 0; lane < table.size(); ++lane) {
+                table[lane] = static_cast<std::int32_t>(Source{}(lane));
+            }
+            return table;
+        }();
+        return hn::TableLookupLanes(values, hn::SetTableIndices(d, sources.data()));
+    } else {
+        return values;
+    }
+}
+
+template <class D>
+HWY_INLINE hn::Vec<D> load_unordered(D d, const float* from)
+{
+    return reordered(
+        d, hn::LoadU(d, from), [](std::size_t lane) { return lane / 2 + lane % 2 * lanes / 2; });
+}
+
+template <class D>
+HWY_INLINE void store_unordered(hn::Vec<D> values, D d, float* to)
+{
+    const auto source = [](std::size_t n) { return 2 * n % lanes + 2 * n / lanes; };
+    hn::StoreU(reordered(d, values, source), d, to);
 }
 
 template <class D>
@@ -78,6 +149,14 @@ HWY_INLINE complexes<D> times_plus(complexes<D> a, complexes<D> b, complexes<D> 
              hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, c.im)) };
 }
 
+/// conj(a) b + c
+template <class D>
+HWY_INLINE complexes<D> conjugate_times_plus(complexes<D> a, complexes<D> b, complexes<D> c)
+{
+    return { hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, c.re)),
+             hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, c.im)) };
+}
+
 template <class D>
 HWY_INLINE complexes<D> conjugate(complexes<D> a)
 {
@@ -88,12 +167,6 @@ template <class D>
 HWY_INLINE hn::Vec<D> power(complexes<D> a)
 {
     return hn::MulAdd(a.re, a.re, hn::Mul(a.im, a.im));
-}
-
-template <class D>
-HWY_INLINE sample total(complexes<D> a)
-{
-    return { hn::GetLane(hn::SumOfLanes(D{}, a.re)), hn::GetLane(hn::SumOfLanes(D{}, a.im)) };
 }
 
 /// Half as many complex numbers, left as they lie in memory. Multiplying them all by one number so
@@ -127,11 +200,28 @@ HWY_INLINE packed times_j(packed z)
 #endif
 }
 
-HWY_INLINE sample total_packed(packed z)
+/// The sum of the numbers in a packed vector.
+template <class D = all_lanes>
+HWY_INLINE sample total_packed(hn::Vec<D> z)
 {
-    std::array<sample, lanes> numbers{};
-    store_packed(z, numbers.data());
-    return std::reduce(numbers.begin(), numbers.begin() + packed_count);
+#if HWY_TARGET != HWY_SCALAR
+    if constexpr (hn::MaxLanes(D{}) > 2) {
+        const hn::Half<D> half;
+        return total_packed<hn::Half<D>>(hn::Add(hn::LowerHalf(half, z), hn::UpperHalf(half, z)));
+    }
+#endif
+    return { hn::GetLane(z), hn::ExtractLane(z, 1) };
+}
+
+template <class D>
+HWY_INLINE sample total(complexes<D> a)
+{
+    if constexpr (hn::MaxLanes(D{}) > 1) {
+        const auto [first, second] = transposed<D>(a.re, a.im);
+        return total_packed<D>(hn::Add(first, second));
+    } else {
+        return { hn::GetLane(a.re), hn::GetLane(a.im) };
+    }
 }
 
 /// z gain + sum

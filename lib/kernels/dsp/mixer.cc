@@ -30,7 +30,7 @@ void mix_lanes(samples_in in, sample offset, sample gain, double phase_increment
     const std::complex<double> per_pair = per_vector * per_vector;
     const auto advance = broadcast(d, sample(per_pair));
     const auto shift = broadcast(d, offset);
-    const auto in_lanes = load(d, lane_phasors.data());
+    const auto in_lanes = load_unordered(d, lane_phasors.data());
     std::complex<double> start = gain;
     std::size_t n = 0;
     while (n + 2 * lanes <= in.size()) {
@@ -39,7 +39,7 @@ void mix_lanes(samples_in in, sample offset, sample gain, double phase_increment
                             times(in_lanes, broadcast(d, sample(start * per_vector))) };
         for (const std::size_t end = std::min(n + run, in.size()); n + 2 * lanes <= end;) {
             for (auto& own : phasors) {
-                store(times(subtract(load(d, &in[n]), shift), own), &out[n]);
+                store_unordered(times(subtract(load_unordered(d, &in[n]), shift), own), &out[n]);
                 own = times(own, advance);
                 n += lanes;
             }
@@ -66,7 +66,7 @@ void copy_finite_lanes(samples_in in, samples_out out)
 {
     const auto* from = reinterpret_cast<const float*>(in.data());
     auto* to = reinterpret_cast<float*>(out.data());
-    for_each_vector(2 * in.size(), [&](auto d, std::size_t i) HWY_ATTR {
+    for_each_vector(2 * in.size(), [=](auto d, std::size_t i) HWY_ATTR {
         const auto part = hn::LoadU(d, from + i);
         hn::StoreU(hn::IfThenElseZero(hn::Lt(hn::Abs(part), hn::Set(d, 1e12F)), part), d, to + i);
     });
@@ -77,7 +77,7 @@ sample sum_lanes(samples_in samples)
     auto sums = broadcast(all_lanes{}, 0);
     std::size_t n = 0;
     for (; n + lanes <= samples.size(); n += lanes) {
-        sums = add(sums, load(all_lanes{}, &samples[n]));
+        sums = add(sums, load_unordered(all_lanes{}, &samples[n]));
     }
     sample sum = total(sums);
     for (; n < samples.size(); ++n) {

@@ -24,11 +24,11 @@ void weigh_differences(samples_in in,
                        std::span<const float> weights,
                        samples_out out)
 {
-    for_each_vector(in.size(), [&](auto d, std::size_t n) HWY_ATTR {
-        auto z = subtract(load(d, &in[n]), broadcast(d, offset));
-        const auto weight = hn::LoadU(d, &weights[n]);
+    for_each_vector(in.size(), [=](auto d, std::size_t n) HWY_ATTR {
+        auto z = subtract(load_unordered(d, &in[n]), broadcast(d, offset));
+        const auto weight = load_unordered(d, &weights[n]);
         z = { hn::Mul(z.re, weight), hn::Mul(z.im, weight) };
-        store(z, &out[n]);
+        store_unordered(z, &out[n]);
     });
 }
 
@@ -79,9 +79,9 @@ std::array<sample, 2> sum_products(samples_in a, samples_in b)
     std::array<sample, 2> sums{};
     std::size_t n = 0;
 #if HWY_TARGET != HWY_SCALAR
-    // Two pairs of sums take turns, so that no addition waits for the one before.
+    // Four pairs of sums take turns, so that no addition waits for the one before.
     const all_lanes d;
-    std::array by_part{ broadcast(d, 0), broadcast(d, 0) };
+    std::array by_part{ broadcast(d, 0), broadcast(d, 0), broadcast(d, 0), broadcast(d, 0) };
     while (n + by_part.size() * packed_count <= a.size()) {
         for (auto& own : by_part) {
             const packed z = load_packed(&a[n]);
@@ -91,7 +91,7 @@ std::array<sample, 2> sum_products(samples_in a, samples_in b)
             n += packed_count;
         }
     }
-    const auto both = add(by_part[0], by_part[1]);
+    const auto both = add(add(by_part[0], by_part[1]), add(by_part[2], by_part[3]));
     sums = { total_packed(both.re), total_packed(both.im) };
 #endif
     for (; n < a.size(); ++n) {
@@ -102,19 +102,21 @@ std::array<sample, 2> sum_products(samples_in a, samples_in b)
 
 void accumulate_power(samples_in terms, std::span<float> sum)
 {
-    for_each_vector(terms.size(), [&](auto d, std::size_t n) HWY_ATTR {
-        hn::StoreU(hn::Add(hn::LoadU(d, &sum[n]), power(load(d, &terms[n]))), d, &sum[n]);
+    for_each_vector(terms.size(), [=](auto d, std::size_t n) HWY_ATTR {
+        const auto more = power(load_unordered(d, &terms[n]));
+        store_unordered(hn::Add(load_unordered(d, &sum[n]), more), d, &sum[n]);
     });
 }
 
 void sum_chunk_energies(samples_in samples, sample mean, std::span<float> energies)
 {
-    const hn::CappedTag<float, 16> d;
+    const all_lanes d;
+    const auto centre = broadcast(d, mean);
     const std::size_t chunk = samples.size() / energies.size();
     for (std::size_t c = 0; c < energies.size(); ++c) {
         auto sums = hn::Zero(d);
         for (std::size_t n = c * chunk; n < (c + 1) * chunk; n += hn::Lanes(d)) {
-            sums = hn::Add(sums, power(subtract(load(d, &samples[n]), broadcast(d, mean))));
+            sums = hn::Add(sums, power(subtract(load_unordered(d, &samples[n]), centre)));
         }
         energies[c] = hn::GetLane(hn::SumOfLanes(d, sums));
     }

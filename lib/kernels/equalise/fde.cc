@@ -2,6 +2,7 @@
 #include "kernels/equalise/fde.h"
 
 #include "kernels/base/vector_targets.h"
+#include "kernels/dsp/mixer.h"
 
 #include <volk/volk.h>
 
@@ -20,23 +21,23 @@ namespace gr::precoding::kernels::HWY_NAMESPACE {
 void weigh_and_fold(samples_in spectrum, samples_in weights, samples_out folded)
 {
     const std::size_t block = folded.size();
-    for_each_vector(block, [&](auto d, std::size_t k) HWY_ATTR {
-        auto sum = times(load(d, &spectrum[k]), load(d, &weights[k]));
+    for_each_vector(block, [=](auto d, std::size_t k) HWY_ATTR {
+        auto sum = times(load_unordered(d, &spectrum[k]), load_unordered(d, &weights[k]));
         for (std::size_t alias = k + block; alias < spectrum.size(); alias += block) {
-            sum = times_plus(load(d, &spectrum[alias]), load(d, &weights[alias]), sum);
+            sum = times_plus(load_unordered(d, &spectrum[alias]), load_unordered(d, &weights[alias]), sum);
         }
-        store(sum, &folded[k]);
+        store_unordered(sum, &folded[k]);
     });
 }
 
 void sum_aliases(samples_in response, std::span<float> gain)
 {
-    for_each_vector(gain.size(), [&](auto d, std::size_t k) HWY_ATTR {
+    for_each_vector(gain.size(), [=](auto d, std::size_t k) HWY_ATTR {
         auto sum = hn::Zero(d);
         for (std::size_t alias = k; alias < response.size(); alias += gain.size()) {
-            sum = hn::Add(sum, power(load(d, &response[alias])));
+            sum = hn::Add(sum, power(load_unordered(d, &response[alias])));
         }
-        hn::StoreU(sum, d, &gain[k]);
+        store_unordered(sum, d, &gain[k]);
     });
 }
 
@@ -47,18 +48,18 @@ void design_weights(weight kind,
                     samples_out weights)
 {
     const float loading = kind == weight::mmse ? noise_variance : 0;
-    for_each_vector(gain.size(), [&](auto d, std::size_t k) HWY_ATTR {
+    for_each_vector(gain.size(), [=](auto d, std::size_t k) HWY_ATTR {
         const auto one = hn::Set(d, 1);
-        const auto loaded = hn::Add(hn::LoadU(d, &gain[k]), hn::Set(d, loading));
+        const auto loaded = hn::Add(load_unordered(d, &gain[k]), hn::Set(d, loading));
         const auto divisor = kind == weight::mrc   ? one
                              : kind == weight::egc ? hn::Sqrt(loaded)
                                                    : loaded;
         const auto usable = hn::Gt(loaded, hn::Set(d, std::numeric_limits<float>::min()));
         const auto scale = hn::IfThenElseZero(usable, hn::Div(one, divisor));
         for (std::size_t alias = k; alias < response.size(); alias += gain.size()) {
-            auto w = conjugate(load(d, &response[alias]));
+            auto w = conjugate(load_unordered(d, &response[alias]));
             w = { hn::Mul(w.re, scale), hn::Mul(w.im, scale) };
-            store(w, &weights[alias]);
+            store_unordered(w, &weights[alias]);
         }
     });
 }
@@ -99,9 +100,7 @@ fde::fde(std::size_t block, std::size_t samples_per_symbol)
 void fde::set_weights(samples_in weights, samples_in feedback_response)
 {
     const std::size_t block = d_folded.size();
-    const float scale = 1 / static_cast<float>(block);
-    std::transform(
-        weights.begin(), weights.end(), d_weights.begin(), [scale](sample w) { return w * scale; });
+    scale(weights, 1 / static_cast<float>(block), d_weights);
     for (std::size_t k = 0; !feedback_response.empty() && k < d_weights.size(); k += block) {
         volk_32fc_x2_multiply_32fc(&d_weights[k], &d_weights[k], feedback_response.data(), block);
     }

@@ -33,7 +33,7 @@ void sum_pulls(samples_in symbols, float spacing, lattice_gain::sums& sums)
     auto stiffness = hn::Zero(d);
     auto fourths = hn::Zero(d);
     for (std::size_t n = 0; n < symbols.size() / 16 * 16; n += lanes) {
-        const auto y = load(d, &symbols[n]);
+        const auto y = load_unordered(d, &symbols[n]);
         const auto re = distance(y.re);
         const auto im = distance(y.im);
         const complexes<all_lanes> p{ sine(re), sine(im) };

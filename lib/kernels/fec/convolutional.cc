@@ -35,8 +35,10 @@ constexpr std::array<soft_bit, butterflies> branch_signs(unsigned taps)
     return signs;
 }
 
-constexpr auto first_signs = branch_signs(0155);  // 133 reversed
-constexpr auto second_signs = branch_signs(0117); // 171 reversed
+constexpr unsigned first_taps = 0155;  // 133 reversed
+constexpr unsigned second_taps = 0117; // 171 reversed
+constexpr auto first_signs = branch_signs(first_taps);
+constexpr auto second_signs = branch_signs(second_taps);
 
 // Metrics differ by at most 24 soft_limit and move by at most 2 soft_limit a step.
 constexpr std::size_t steps_between_rescaling = 16;
@@ -107,7 +109,107 @@ HWY_INLINE void advance(path_metrics& metrics, const soft_bit* pair, std::uint64
     }
 }
 
+/// What one data bit adds to the mother code, with its first output lowest.
+constexpr std::uint32_t impulse_response = [] {
+    std::uint32_t outputs = 0;
+    for (unsigned age = 0; age <= convolutional_code::memory; ++age) {
+        outputs |= ((first_taps >> age & 1U) | (second_taps >> age & 1U) << 1U) << 2 * age;
+    }
+    return outputs;
+}();
+
+/// Four data bits, and what they add to the mother code.
+struct quotient {
+    std::array<std::uint8_t, 4> bits;
+    std::uint32_t product;
+};
+
+/// Of the eight outputs of four steps, pack those that come first in their step into four bits.
+constexpr unsigned first_outputs(std::uint64_t outputs)
+{
+    return (outputs & 0b0101U) | (outputs >> 3U & 0b1010U);
+}
+
+/// The data that explains eight outputs, by which of the first outputs are known. A step goes by
+/// its second output if its first is not.
+constexpr auto quotients = [] {
+    std::array<std::array<quotient, 256>, 16> table{};
+    for (unsigned known = 0; known < table.size(); ++known) {
+        for (unsigned outputs = 0; outputs < 256; ++outputs) {
+            auto& [bits, product] = table[known][outputs];
+            for (unsigned t = 0; t < bits.size(); ++t) {
+                const unsigned place = 2 * t + ((known & first_outputs(1U << 2 * t)) != 0 ? 0 : 1);
+                bits[t] = (outputs ^ product) >> place & 1U;
+                product ^= bits[t] * impulse_response << 2 * t;
+            }
+        }
+    }
+    return table;
+}();
+
+/// The signs of the soft bits of a few steps, with the first lowest.
+struct signs {
+    static constexpr std::size_t steps = 16;
+
+    std::uint64_t ones = 0;
+    std::uint64_t known = 0; ///< not punctured, and not zero by chance
+};
+
+HWY_INLINE signs signs_of(const soft_bit* pairs)
+{
+    const soft_lanes d;
+    const auto bits_of = [&](soft_mask mask) HWY_ATTR {
+        std::uint64_t bits = 0;
+        hn::StoreMaskBits(d, mask, reinterpret_cast<std::uint8_t*>(&bits));
+        return bits;
+    };
+    signs found;
+    for (std::size_t i = 0; i < 2 * signs::steps; i += soft_width) {
+        const auto soft = hn::LoadU(d, pairs + i);
+        found.ones |= bits_of(hn::Gt(soft, hn::Zero(d))) << i;
+        found.known |= bits_of(hn::Lt(soft, hn::Zero(d))) << i;
+    }
+    found.known |= found.ones;
+    return found;
+}
+
 } // namespace
+
+/// If the signs of the soft bits are a code word as they stand, write its data and return true.
+///
+/// This is long division. Both generators tap the newest bit, so a bit is 1 if anything is left at
+/// its step once the earlier bits' outputs have been taken away. A remainder shows an error.
+bool read_code_word(soft_bits_in pairs, bits_out data)
+{
+    std::uint64_t left = 0;
+    const auto divide = [&](const soft_bit* own, std::uint8_t* bits) HWY_ATTR {
+        auto [ones, known] = signs_of(own);
+        std::uint64_t remainder = 0;
+        left ^= ones;
+        for (std::size_t t = 0; t < signs::steps; t += 4, left >>= 8U, known >>= 8U) {
+            const quotient& found = quotients[first_outputs(known)][left & 0xFFU];
+            hwy::CopyBytes<4>(found.bits.data(), bits + t);
+            left ^= found.product;
+            remainder |= left & known & 0xFFU;
+        }
+        return remainder == 0;
+    };
+    for (; data.size() >= signs::steps; data = data.subspan(signs::steps)) {
+        if (!divide(pairs.data(), data.data())) {
+            return false;
+        }
+        pairs = pairs.subspan(2 * signs::steps);
+    }
+    // The last bits, and then the tail, in which no bit may be 1.
+    std::array<soft_bit, 4 * signs::steps> rest{};
+    std::array<std::uint8_t, 2 * signs::steps> bits{};
+    std::ranges::copy(pairs, rest.begin());
+    const bool divides =
+        divide(rest.data(), bits.data()) && divide(&rest[2 * signs::steps], &bits[signs::steps]);
+    std::copy_n(bits.begin(), data.size(), data.begin());
+    const auto tail = std::span(bits).subspan(data.size(), convolutional_code::memory);
+    return divides && std::ranges::max(tail) == 0;
+}
 
 void find_survivors(soft_bits_in pairs, std::span<std::uint64_t> decisions)
 {
@@ -145,6 +247,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::precoding::kernels {
 
+HWY_EXPORT(read_code_word);
 HWY_EXPORT(find_survivors);
 HWY_EXPORT(trace_back);
 
@@ -168,6 +271,10 @@ void convolutional_code::encode(bits_in data, bits_out mother)
 
 void convolutional_code::decode(soft_bits_in mother, bits_out data)
 {
+    // No path can do better than to agree with every sign, and that is far quicker to try.
+    if (HWY_DYNAMIC_DISPATCH(read_code_word)(mother.first(mother_bits(data.size())), data)) {
+        return;
+    }
     const auto decisions = d_decisions.first(data.size() + memory);
     HWY_DYNAMIC_DISPATCH(find_survivors)(mother, decisions);
     HWY_DYNAMIC_DISPATCH(trace_back)(decisions.subspan(memory), data);

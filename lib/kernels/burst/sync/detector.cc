@@ -19,50 +19,79 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
 
-/// Scale each chunk into the ring from `place` on, and correlate it with those before it.
+namespace {
+
+constexpr std::size_t chunk = detector::chunk;
+constexpr std::size_t chunks = detector::segment / chunk;
+
+/// Write a segment's chunks without their means and with unit energy. Each step is taken for all
+/// of the chunks before the next, so that none waits for a sum or a root.
+HWY_INLINE void normalise(const sample* samples, float* re, float* im)
+{
+    const all_lanes d;
+    std::array<sample, chunks> means;
+    for (std::size_t c = 0; c < chunks; ++c) {
+        auto sum = load_unordered(d, &samples[c * chunk]);
+        for (std::size_t n = lanes; n < chunk; n += lanes) {
+            sum = add(sum, load_unordered(d, &samples[c * chunk + n]));
+        }
+        means[c] = total(sum) / float{ chunk };
+    }
+    std::array<float, chunks> gains;
+    for (std::size_t c = 0; c < chunks; ++c) {
+        auto energies = hn::Set(d, std::numeric_limits<float>::min());
+        for (std::size_t n = c * chunk; n < (c + 1) * chunk; n += lanes) {
+            const auto z = subtract(load_unordered(d, &samples[n]), broadcast(d, means[c]));
+            hn::Store(z.re, d, &re[n]);
+            hn::Store(z.im, d, &im[n]);
+            energies = hn::Add(energies, power(z));
+        }
+        gains[c] = hn::GetLane(hn::SumOfLanes(d, energies));
+    }
+    for (float& gain : gains) {
+        gain = 1 / std::sqrt(gain);
+    }
+    for (std::size_t c = 0; c < chunks; ++c) {
+        const auto gain = hn::Set(d, gains[c]);
+        for (std::size_t n = c * chunk; n < (c + 1) * chunk; n += lanes) {
+            hn::Store(hn::Mul(hn::Load(d, &re[n]), gain), d, &re[n]);
+            hn::Store(hn::Mul(hn::Load(d, &im[n]), gain), d, &im[n]);
+        }
+    }
+}
+
+} // namespace
+
+/// Scale a segment's chunks into the ring from `place` on, and correlate each with those before it.
 void correlate_chunks(samples_in samples,
                       std::size_t place,
                       detector::planes& ring,
                       std::span<detector::products> products)
 {
-    constexpr std::size_t chunk = detector::chunk;
     const all_lanes d;
-    for (std::size_t first = 0; first < samples.size(); first += chunk) {
-        auto sum = broadcast(d, 0);
-        for (std::size_t n = first; n < first + chunk; n += lanes) {
-            sum = add(sum, load(d, &samples[n]));
-        }
-        const auto mean = broadcast(d, total(sum) / float{ chunk });
-        auto energies = hn::Set(d, std::numeric_limits<float>::min());
-        for (std::size_t n = first; n < first + chunk; n += lanes) {
-            energies = hn::Add(energies, power(subtract(load(d, &samples[n]), mean)));
-        }
-        const auto gain = hn::Div(hn::Set(d, 1), hn::Sqrt(hn::SumOfLanes(d, energies)));
-        for (std::size_t n = first; n < first + chunk; n += lanes) {
-            const auto z = subtract(load(d, &samples[n]), mean);
-            hn::StoreU(hn::Mul(z.re, gain), d, &ring.re[place + n]);
-            hn::StoreU(hn::Mul(z.im, gain), d, &ring.im[place + n]);
-        }
-    }
-    // A longer preamble is tried at fewer places, so its products are summed over several chunks
-    // and given to the last of them.
-    for (std::size_t s = 0; s < front_layout::spans; ++s) {
-        const std::size_t length = chunk << s;
-        const std::size_t earlier = (place - 2 * front_layout::at(s).period()) % detector::history;
-        for (std::size_t first = 0; first < samples.size(); first += length) {
-            const std::size_t now = place + first;
-            const std::size_t then = (earlier + first) % detector::history;
-            auto by_re = broadcast(d, 0); // two sums, so that neither waits for the other
-            auto by_im = broadcast(d, 0);
-            for (std::size_t n = 0; n < length; n += lanes) {
-                const auto re = hn::LoadU(d, &ring.re[now + n]);
-                const auto im = hn::LoadU(d, &ring.im[now + n]);
-                const auto old_re = hn::LoadU(d, &ring.re[then + n]);
-                const auto old_im = hn::LoadU(d, &ring.im[then + n]);
-                by_re = { hn::MulAdd(re, old_re, by_re.re), hn::MulAdd(im, old_re, by_re.im) };
-                by_im = { hn::MulAdd(im, old_im, by_im.re), hn::NegMulAdd(re, old_im, by_im.im) };
+    const auto scaled = [&](std::size_t n) HWY_ATTR {
+        return complexes<all_lanes>{ hn::Load(d, &ring.re[n]), hn::Load(d, &ring.im[n]) };
+    };
+    normalise(samples.data(), &ring.re[place], &ring.im[place]);
+    std::array<complexes<all_lanes>, front_layout::spans> sums{};
+    for (std::size_t c = 0; c < chunks; ++c) {
+        const std::size_t now = place + c * chunk;
+        for (std::size_t n = 0; n < chunk; n += lanes) {
+            const auto z = scaled(now + n);
+#pragma GCC unroll 4
+            for (std::size_t s = 0; s < sums.size(); ++s) {
+                const std::size_t lag = 2 * front_layout::at(s).period();
+                sums[s] = conjugate_times_plus(scaled((now - lag) % detector::history + n), z, sums[s]);
             }
-            products[(first + length) / chunk - 1][s] = total(add(by_re, by_im));
+        }
+        // A longer preamble is tried at fewer places, so its products are summed over several
+        // chunks and given to the last of them.
+#pragma GCC unroll 4
+        for (std::size_t s = 0; s < sums.size(); ++s) {
+            if ((c + 1) % (1U << s) == 0) {
+                products[c][s] = total(sums[s]);
+                sums[s] = broadcast(d, 0);
+            }
         }
     }
 }
@@ -129,10 +158,7 @@ detector::search(const recent_samples& stream, std::int64_t horizon, bool is_wit
             measure_spectrum(stream);
         }
         take_segment(stream);
-        // The newest version comes first, as the likeliest.
-        for (std::size_t index = front_layout::count; index-- > 0;) {
-            score(front_layout::at(index));
-        }
+        score<front_layout::count - 1>();
     }
 }
 
@@ -159,49 +185,60 @@ void detector::take_segment(const recent_samples& stream)
         d_crowded_at = d_position;
     }
 
-    std::array<products, segment / chunk> found{};
+    std::array<products, segment / chunk> found;
     HWY_DYNAMIC_DISPATCH(correlate_chunks)(samples, d_position % history, d_scaled, found);
-    for (const products& next : found) {
-        const running_sums& before = d_sums[d_position / chunk % sums_kept];
-        d_position += chunk;
-        running_sums& after = d_sums[d_position / chunk % sums_kept];
-        for (std::size_t s = 0; s < next.size(); ++s) {
-            after[s] = before[s] + std::complex<double>(next[s]);
+    const std::size_t before = static_cast<std::size_t>(d_position) / chunk;
+    for (std::size_t s = 0; s < front_layout::spans; ++s) {
+        std::complex<double> sum = d_sums[s][before % sums_kept];
+        for (std::size_t c = 1U << s; c <= found.size(); c += 1U << s) {
+            sum += found[c - 1][s];
+            d_sums[s][(before + c) % sums_kept] = sum;
         }
     }
+    d_position += segment_length;
 }
 
-/// Try a preamble that ends at each place in the last segment. Longer ones need fewer places.
-void detector::score(front_layout layout)
+/// Try the preamble of this front, and of each before it, at every place in the last segment where
+/// it could end. Longer ones need fewer places.
+template <std::size_t Index>
+void detector::score()
 {
-    const std::size_t half = 2 * layout.half() / chunk;
-    const std::size_t lag = 2 * layout.period() / chunk;
-    const double threshold = significance(layout) *
-                             std::clamp(d_peakedness, 1.0F, most_peakedness) *
-                             static_cast<double>(half - lag) / chunk;
+    constexpr front_layout layout = front_layout::at(Index);
+    constexpr std::size_t half = 2 * layout.half() / chunk;
+    constexpr std::size_t lag = 2 * layout.period() / chunk;
+    const double threshold = significance(layout) * (half - lag) / chunk *
+                             std::clamp(d_peakedness, 1.0F, most_peakedness);
     const auto sum_to = [&](std::size_t end) {
-        return d_sums[end % sums_kept][layout.index() % front_layout::spans];
+        return d_sums[Index % front_layout::spans][end % sums_kept];
     };
-    peak& own = d_peaks[front_layout::count - 1 - layout.index()];
-    const auto last = static_cast<std::size_t>(d_position) / chunk;
-    for (std::size_t end = last - segment / chunk + lag / 4; end <= last; end += lag / 4) {
+    const std::size_t before = (static_cast<std::size_t>(d_position) - segment) / chunk;
+    for (std::size_t place = lag / 4; place <= segment / chunk; place += lag / 4) {
+        const std::size_t end = before + place;
         const std::complex<double> first = sum_to(end - half) - sum_to(end - 2 * half + lag);
         const std::complex<double> second = sum_to(end) - sum_to(end - half + lag);
         // This is about the power of the weaker half, if the two are opposed.
         const double opposed = -(first * std::conj(second)).real();
-        if (opposed <= threshold ||
-            opposed * opposed <= threshold * std::max(std::norm(first), std::norm(second))) {
-            continue;
+        if (opposed > threshold &&
+            opposed * opposed > threshold * std::max(std::norm(first), std::norm(second))) {
+            keep_if_best(layout, static_cast<std::int64_t>(end * chunk), first - second);
         }
-        const auto strength = static_cast<float>(std::norm(first - second));
-        if (strength > own.strength) {
-            const auto position = static_cast<std::int64_t>(end * chunk);
-            const std::int64_t start = position - static_cast<std::int64_t>(2 * half * chunk);
-            const auto phase = static_cast<float>(std::arg(first - second));
-            own = { candidate{ layout, start, phase, d_crowded_at > start - segment_length },
-                    strength,
-                    position + static_cast<std::int64_t>(half * chunk * 2 / 5) };
-        }
+    }
+    if constexpr (Index > 0) {
+        score<Index - 1>();
+    }
+}
+
+void detector::keep_if_best(front_layout layout, std::int64_t end, std::complex<double> correlation)
+{
+    // The newest version comes first, as the likeliest.
+    peak& own = d_peaks[front_layout::count - 1 - layout.index()];
+    const auto strength = static_cast<float>(std::norm(correlation));
+    if (strength > own.strength) {
+        const std::int64_t start = end - static_cast<std::int64_t>(2 * layout.preamble());
+        const auto phase = static_cast<float>(std::arg(correlation));
+        own = { candidate{ layout, start, phase, d_crowded_at > start - segment_length },
+                strength,
+                end + static_cast<std::int64_t>(4 * layout.half() / 5) };
     }
 }
 

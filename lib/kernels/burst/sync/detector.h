@@ -65,17 +65,19 @@ private:
 
     void measure_spectrum(const recent_samples& stream);
     void take_segment(const recent_samples& stream);
-    void score(front_layout layout);
+    template <std::size_t Index>
+    void score();
+    void keep_if_best(front_layout layout, std::int64_t end, std::complex<double> correlation);
 
     /// The products are summed from the stream's start, so that any stretch is one difference.
     static constexpr std::size_t sums_kept = 512;
-    using running_sums = std::array<std::complex<double>, front_layout::spans>;
+    using running_sums = std::array<std::complex<double>, sums_kept>;
 
     excisor d_excisor;
     std::array<excisor::spectrum, 4> d_spectra{};
     std::array<sample, segment> d_excised{};
     alignas(64) planes d_scaled{};
-    std::array<running_sums, sums_kept> d_sums{};
+    std::array<running_sums, front_layout::spans> d_sums{};
     std::array<peak, front_layout::count> d_peaks;
     std::size_t d_measurements = 0;
     float d_peakedness = 1;
