@@ -44,6 +44,8 @@ struct burst_keys {
     const pmt::pmt_t block = pmt::mp("block");
     const pmt::pmt_t inverted = pmt::mp("inverted");
     const pmt::pmt_t control = pmt::mp("control");
+    const pmt::pmt_t block_ids = pmt::mp("block_ids");
+    const pmt::pmt_t information = pmt::mp("information");
 };
 
 } // namespace gr::precoding

@@ -6,7 +6,8 @@
 
 namespace gr::precoding {
 
-/// A block that may look only at the metadata of PDUs, which spares their publisher the data.
+/// A block that may look only at the metadata of PDUs, which spares their publisher the data. The
+/// metadata may then be a burst_facts.
 class metadata_reader : public gr::block
 {
 public:

@@ -13,7 +13,6 @@
 
 #include <atomic>
 #include <bit>
-#include <numbers>
 #include <utility>
 
 namespace gr::precoding {
@@ -27,8 +26,11 @@ public:
         : block("burst_sink",
                 io_signature::make(1, 1, sizeof(gr_complex)),
                 io_signature::make(0, 0, 0)),
-          d_demodulator([this](const auto& burst) { publish(burst); }),
-          d_pool(d_demodulator, threads)
+          d_demodulator([this](const auto& burst) { publish(copy_out(burst)); }),
+          d_pool(d_demodulator,
+                 threads,
+                 { [this](const auto& burst) { return copy_out(burst); },
+                   [this](const auto& output) { publish(output); } })
     {
         for (const pmt::pmt_t& port : ports()) {
             message_port_register_out(port);
@@ -137,98 +139,48 @@ private:
 
     bool is_heard(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
 
-    void publish(const kernels::decoded_burst& burst)
+    /// Copy what the readers want of a burst. Several threads may do this at once.
+    burst_output copy_out(const kernels::decoded_burst& burst)
     {
-        if (burst.source->received.cleaned.cleaned().inverted &&
-            !std::exchange(d_has_told_swap, true)) {
+        burst_output output{ std::make_shared<burst_facts>(burst), {}, {} };
+        if (is_heard(d_keys.symbols) && !burst.symbols.empty()) {
+            output.symbols = to_pmt(burst.symbols);
+        }
+        if (is_data_read(*this, d_keys.bursts)) {
+            // PMT fills a new vector byte by byte, which takes longer than copying one into it.
+            std::vector<std::uint8_t> decisions(burst.llrs.size());
+            kernels::hard_decisions(burst.llrs, decisions);
+            output.decisions = to_pmt(decisions);
+        }
+        return output;
+    }
+
+    void publish(const burst_output& output)
+    {
+        const burst_facts& facts = *output.facts;
+        if (facts.is_inverted() && !std::exchange(d_has_told_swap, true)) {
             d_logger->info("I and Q are swapped (the spectrum is inverted): undoing that");
         }
-        const pmt::pmt_t facts = measurements(*burst.source);
-        const pmt::pmt_t packets = pmt::make_vector(burst.packets.size(), pmt::PMT_NIL);
-        for (std::size_t i = 0; i < burst.packets.size(); ++i) {
-            if (!burst.packets[i].empty()) {
-                pmt::vector_set(packets, i, to_pmt(burst.packets[i]));
-                give(d_keys.packets, pmt::cons(facts, pmt::vector_ref(packets, i)));
+        if (is_heard(d_keys.packets)) {
+            const pmt::pmt_t measurements = facts.measurements();
+            for (const burst_facts::bytes packet : facts.packets()) {
+                if (!packet.empty()) {
+                    give(d_keys.packets, pmt::cons(measurements, to_pmt(packet)));
+                }
             }
         }
         if (is_heard(d_keys.report)) {
-            give(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(burst.report)));
+            give(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(facts.report())));
         }
-        if (is_heard(d_keys.symbols) && !burst.symbols.empty()) {
-            give(d_keys.symbols, pmt::cons(facts, to_pmt(burst.symbols)));
+        if (output.symbols) {
+            give(d_keys.symbols, pmt::cons(facts.measurements(), output.symbols));
         }
-        if (is_heard(d_keys.bursts)) {
-            const pmt::pmt_t all = pmt::acons(d_keys.packets, packets, details(burst, facts));
-            const bool is_wanted = is_data_read(*this, d_keys.bursts);
-            give(d_keys.bursts, pmt::cons(all, is_wanted ? decisions(burst.llrs) : pmt::PMT_NIL));
-        }
+        give(d_keys.bursts,
+             output.decisions ? pmt::cons(facts.dictionary(), output.decisions)
+                              : pmt::cons(output.facts, pmt::PMT_NIL));
     }
 
-    pmt::pmt_t measurements(const kernels::opened_burst& burst) const
-    {
-        const kernels::channel_estimate& channel = burst.received.channel;
-        const double snr_db = -10 * std::log10(channel.noise_variance);
-        const double offset = burst.received.sync.phase_increment / std::numbers::pi;
-        // Every key is new, so the search that dict_add() would make for it is spared.
-        pmt::pmt_t facts = pmt::acons(d_keys.snr_db, pmt::from_double(snr_db), pmt::make_dict());
-        facts = pmt::acons(d_keys.frequency_offset, pmt::from_double(offset), facts);
-        facts = pmt::acons(d_keys.channel, to_pmt(channel.response), facts);
-        return pmt::acons(
-            d_keys.sample, pmt::from_long(std::max<long>(burst.on_air.begin, 0)), facts);
-    }
-
-    pmt::pmt_t details(const kernels::decoded_burst& burst, pmt::pmt_t facts) const
-    {
-        const kernels::burst_header& header = burst.source->header;
-        const auto add = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
-            facts = pmt::acons(key, value, facts);
-        };
-        const auto name = [](const auto& names, auto value) {
-            return pmt::mp(std::string(names[static_cast<std::size_t>(value)]));
-        };
-        add(d_keys.samples, pmt::from_long(static_cast<long>(burst.source->on_air.size())));
-        add(d_keys.scheme, name(kernels::scheme_names, header.scheme));
-        add(d_keys.modulation, name(kernels::modulation_names, header.modulation));
-        add(d_keys.code, pmt::mp(header.code.name()));
-        add(d_keys.precoded, pmt::from_bool(header.precoded));
-        add(d_keys.sinr_db, pmt::from_double(10 * std::log10(burst.sinr)));
-        add(d_keys.version, pmt::from_long(header.version));
-        add(d_keys.guard, pmt::from_long(static_cast<long>(header.guard)));
-        add(d_keys.block, pmt::from_long(static_cast<long>(header.block)));
-        add(d_keys.inverted, pmt::from_bool(burst.source->received.cleaned.cleaned().inverted));
-        add(d_keys.control, to_pmt(burst.control));
-        add(d_keys.report, to_pmt(burst.report));
-        if (!burst.groups.empty()) {
-            add(d_block_ids, block_ids(burst.groups));
-            add(d_information,
-                pmt::init_f32vector(burst.information.size(), burst.information.data()));
-        }
-        return facts;
-    }
-
-    static pmt::pmt_t block_ids(std::span<const kernels::block_group> groups)
-    {
-        std::vector<std::uint32_t> ids;
-        for (const kernels::block_group& group : groups) {
-            for (std::size_t i = 0; i < group.count; ++i) {
-                ids.push_back(static_cast<std::uint16_t>(group.first_id + i));
-            }
-        }
-        return pmt::init_u32vector(ids.size(), ids);
-    }
-
-    /// PMT fills a new vector byte by byte, which takes longer than copying one into it.
-    pmt::pmt_t decisions(std::span<const float> llrs)
-    {
-        d_decisions.resize(llrs.size());
-        kernels::hard_decisions(llrs, d_decisions);
-        return to_pmt(d_decisions);
-    }
-
-    std::vector<std::uint8_t> d_decisions;
     const burst_keys d_keys;
-    const pmt::pmt_t d_block_ids = pmt::mp("block_ids");
-    const pmt::pmt_t d_information = pmt::mp("information");
     kernels::burst_demodulator d_demodulator;
     std::vector<tag_t> d_marks;
     bool d_holds_last = false;

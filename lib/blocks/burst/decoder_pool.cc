@@ -4,6 +4,7 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::precoding {
 namespace {
@@ -29,8 +30,9 @@ std::size_t usable_cores()
 
 } // namespace
 
-decoder_pool::decoder_pool(kernels::burst_demodulator& demodulator, std::size_t threads)
+decoder_pool::decoder_pool(kernels::burst_demodulator& demodulator, std::size_t threads, outlet to)
     : d_demodulator(demodulator),
+      d_outlet(std::move(to)),
       d_threads(threads > 0 ? threads : std::clamp<std::size_t>(usable_cores(), 1, most_useful)),
       d_jobs(d_threads + spare_jobs)
 {
@@ -50,10 +52,10 @@ decoder_pool::~decoder_pool()
 }
 
 template <class Condition>
-void decoder_pool::work_until(held_lock& lock, Condition condition)
+void decoder_pool::work_until(held_lock& lock, own_decoder& decoder, Condition condition)
 {
     while (!d_is_closing && !condition()) {
-        if (!deliver_next(lock) && !decode_next(lock)) {
+        if (!deliver_next(lock) && !decode_next(lock, decoder)) {
             d_changed.wait(lock);
         }
     }
@@ -69,7 +71,7 @@ bool decoder_pool::take(std::unique_ptr<kernels::opened_burst>& burst,
     if (!is_worth_it && d_delivered == d_taken) {
         return false;
     }
-    work_until(lock, [&] { return d_taken < d_delivered + d_jobs.size(); });
+    work_until(lock, d_decoder, [&] { return d_taken < d_delivered + d_jobs.size(); });
     std::unique_ptr<job>& own = job_for(d_taken);
     lock.unlock();
 
@@ -80,8 +82,9 @@ bool decoder_pool::take(std::unique_ptr<kernels::opened_burst>& burst,
     own->staleness = staleness;
     while (d_helpers.size() + 1 < d_threads) {
         d_helpers.emplace_back([this] {
+            own_decoder decoder;
             held_lock helper_lock(d_mutex);
-            work_until(helper_lock, [] { return false; });
+            work_until(helper_lock, decoder, [] { return false; });
         });
     }
     lock.lock();
@@ -94,19 +97,21 @@ bool decoder_pool::take(std::unique_ptr<kernels::opened_burst>& burst,
 void decoder_pool::drain()
 {
     held_lock lock(d_mutex);
-    work_until(lock, [&] { return d_delivered == d_taken; });
+    work_until(lock, d_decoder, [&] { return d_delivered == d_taken; });
 }
 
-bool decoder_pool::decode_next(held_lock& lock)
+bool decoder_pool::decode_next(held_lock& lock, own_decoder& decoder)
 {
     if (d_begun == d_taken) {
         return false;
     }
     job& own = *job_for(d_begun++);
     lock.unlock();
-    own.decoded.reset();
     if (!kernels::burst_decoder::needs_history(own.burst->header)) {
-        own.decoded = own.decoder.decode(*own.burst, own.staleness);
+        if (!decoder) {
+            decoder = std::make_unique<kernels::burst_decoder>();
+        }
+        own.output = d_outlet.copy_out(decoder->decode(*own.burst, own.staleness));
     }
     lock.lock();
     own.is_ready = true;
@@ -121,8 +126,9 @@ bool decoder_pool::deliver_next(held_lock& lock)
     job& own = *job_for(d_delivered);
     d_is_delivering = true;
     lock.unlock();
-    if (own.decoded) {
-        d_demodulator.deliver(*own.decoded);
+    if (const burst_output output = std::exchange(own.output, {}); output.facts) {
+        d_demodulator.remember_report(output.facts->report());
+        d_outlet.publish(output);
     } else {
         d_demodulator.decode_in_turn(*own.burst, own.staleness);
     }

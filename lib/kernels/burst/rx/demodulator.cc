@@ -53,15 +53,11 @@ void burst_demodulator::flush()
     }
 }
 
-void burst_demodulator::deliver(const decoded_burst& burst)
-{
-    d_decoder.remember(burst.report);
-    d_on_burst(burst);
-}
-
 void burst_demodulator::decode_in_turn(opened_burst& burst, float staleness)
 {
-    deliver(d_decoder.decode(burst, staleness));
+    const decoded_burst decoded = d_decoder.decode(burst, staleness);
+    remember_report(decoded.report);
+    d_on_burst(decoded);
 }
 
 /// Things happen in the order of the last sample that each needs, whatever else has arrived.

@@ -44,8 +44,9 @@ public:
     void set_dispatcher(burst_dispatcher* dispatcher) { d_dispatcher = dispatcher; }
 
     /// The dispatcher calls one of these for each burst that it took, in order and one at a time:
-    /// the first for a burst that it has decoded, and the second for one that needs_history().
-    void deliver(const decoded_burst& burst);
+    /// the first for a burst that it has decoded and delivers itself, and the second for one that
+    /// needs_history(), which goes to the listener.
+    void remember_report(std::span<const std::uint8_t> report) { d_decoder.remember(report); }
     void decode_in_turn(opened_burst& burst, float staleness);
 
 private:

@@ -2,6 +2,7 @@
 // PMTs to and from Python. pmt's own bindings pass vectors through lists, an object an item.
 #include "bindings/arrays.h"
 #include "blocks/base/metadata_queue.h"
+#include "blocks/burst/burst_facts.h"
 
 #include <gnuradio/hier_block2.h>
 #include <pmt/pmt.h>
@@ -9,6 +10,8 @@
 #include <unordered_map>
 
 namespace {
+
+using gr::precoding::burst_facts;
 
 /// PMT never frees a symbol, so its text is made once and kept as long.
 py::object name_of(const pmt::pmt_t& symbol)
@@ -63,9 +66,36 @@ py::object python_value(const pmt::pmt_t& value)
     return value->is_real() ? py::float_(pmt::to_double(value)) : py::cast(value);
 }
 
+/// A burst's fact becomes what python_value() would make of its PMT.
+template <class Value>
+py::object python_fact(Value value)
+{
+    if constexpr (std::is_arithmetic_v<Value> || std::is_same_v<Value, std::string_view>) {
+        return py::cast(value);
+    } else if constexpr (std::is_same_v<Value, burst_facts::bytes>) {
+        return py::bytes(reinterpret_cast<const char*>(value.data()), value.size());
+    } else if constexpr (std::is_same_v<Value, gr::precoding::kernels::samples_in>) {
+        return copy_of(value);
+    } else {
+        py::list items;
+        for (const auto& item : value) {
+            if constexpr (std::is_same_v<Value, std::span<const burst_facts::bytes>>) {
+                items.append(item.empty() ? py::none() : python_fact(item));
+            } else {
+                items.append(item);
+            }
+        }
+        return items;
+    }
+}
+
 py::dict python_dictionary(pmt::pmt_t entries)
 {
     py::dict result;
+    if (const auto* facts = dynamic_cast<const burst_facts*>(entries.get())) {
+        facts->for_each(
+            [&](const pmt::pmt_t& key, auto value) { result[name_of(key)] = python_fact(value); });
+    }
     for (; entries->is_pair(); entries = pmt::cdr(entries)) {
         const pmt::pmt_t entry = pmt::car(entries);
         result[name_of(pmt::car(entry))] = python_value(pmt::cdr(entry));
