@@ -10,6 +10,9 @@ set_target_properties(precoding-kernels PROPERTIES UNITY_BUILD OFF)
 # Without these, every complex product checks for infinities and every root sets errno.
 target_compile_options(precoding-kernels PRIVATE
   -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# Kernels call each other's small functions all the time, and nobody replaces those at run time.
+target_compile_options(precoding-kernels PRIVATE
+  $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition -fno-plt>)
 
 add_library(gnuradio-precoding SHARED ${block_sources})
 target_include_directories(gnuradio-precoding PUBLIC

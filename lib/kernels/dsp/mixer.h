@@ -4,8 +4,17 @@
 #include "kernels/base/types.h"
 
 #include <algorithm>
+#include <numbers>
 
 namespace gr::precoding::kernels {
+
+/// exp(j phase). Only the whole cycles are taken off in double precision, which is quicker.
+inline sample phasor_of(double phase)
+{
+    constexpr double cycle = 2 * std::numbers::pi;
+    const auto cycles = static_cast<double>(std::llrint(phase * (1 / cycle)));
+    return std::polar(1.0F, static_cast<float>(phase - cycle * cycles));
+}
 
 /// Remove a DC offset, scale, and shift in frequency by `phase_increment` radians a sample:
 /// out[n] = (in[n] - offset) gain exp(j phase_increment n). `in` may be `out`.

@@ -71,9 +71,9 @@ void frequency_shifter::shift(samples_out samples)
         } else {
             // mix() rounds by a sample's place in the call, so a part goes to its place in a frame.
             const samples_out place = samples_out(d_frame).subspan(d_index, piece.size());
-            std::ranges::copy(piece, place.begin());
+            copy_samples(piece, place);
             mix(d_frame, 0, start, phase_increment, d_frame);
-            std::ranges::copy(place, piece.begin());
+            copy_samples(place, piece);
         }
         samples = samples.subspan(piece.size());
         d_index = (d_index + piece.size()) % frame_length;

@@ -69,7 +69,7 @@ void recent_samples::read(std::int64_t position,
 {
     if (const samples_out part = held_part(position, out); !part.empty()) {
         const std::int64_t skipped = part.data() - out.data();
-        gain *= sample(std::polar(1.0, phase_increment * static_cast<double>(skipped)));
+        gain *= skipped > 0 ? phasor_of(phase_increment * static_cast<double>(skipped)) : 1;
         mix(at(position + skipped, part.size()), offset, gain, phase_increment, part);
     }
 }

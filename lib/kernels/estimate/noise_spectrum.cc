@@ -43,12 +43,15 @@ float noise_spectrum::estimate(std::span<const float> periodogram,
     constexpr std::size_t reach = 3;
     const std::size_t group = periodogram.size() / bins;
     std::array<float, bins + 2 * reach> raw{};
-    for (std::size_t k = 0; k < raw.size(); ++k) {
-        const std::size_t first = (k + bins / 2 - reach) % bins * group;
+    const auto add_groups = [&](std::size_t first, std::span<float> sums) {
         for (std::size_t i = 0; i < group; ++i) {
-            raw[k] += periodogram[first + i];
+            for (std::size_t k = 0; k < sums.size(); ++k) {
+                sums[k] += periodogram[(first + k) * group + i];
+            }
         }
-    }
+    };
+    add_groups(bins / 2 - reach, std::span(raw).first(bins / 2 + reach));
+    add_groups(0, std::span(raw).last(bins / 2 + reach));
     const float scale = 1 / static_cast<float>(9 * group);
     std::array<float, bins + 2> smooth{};
     for (std::size_t k = 0; k < smooth.size(); ++k) {
@@ -58,7 +61,7 @@ float noise_spectrum::estimate(std::span<const float> periodogram,
     const std::span<const float> band = band_of(all);
     const float floor = std::max(mean_without_peaks(band), least_floor);
     const auto has_peak = [](std::span<const float> power, float limit) {
-        return std::ranges::any_of(power, [=](float value) { return value > limit; });
+        return std::ranges::count_if(power, [=](float value) { return value > limit; }) > 0;
     };
     d_is_white =
         !(has_peak(band, least_peak * floor) || has_peak(all, beside_band * least_peak * floor));

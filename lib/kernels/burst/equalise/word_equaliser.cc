@@ -154,7 +154,7 @@ void word_equaliser::equalise(burst_view& burst, std::size_t first, samples_out 
             const double at = static_cast<double>(start) + static_cast<double>(2 * place + block);
             const samples_in own =
                 samples_in(d_samples).subspan(place, std::min(data, symbols.size()));
-            scale(own, burst.correction(at) / before.correction(at), symbols);
+            scale(own, burst.correction_since(before, at), symbols);
             symbols = symbols.subspan(own.size());
         }
     }
@@ -223,23 +223,21 @@ void word_equaliser::prepare_pilots()
 /// it depends on where the teeth of the word's spectrum fall, and timing looks most at the edges.
 void word_equaliser::weigh_pilot_errors()
 {
-    std::array<float, 2> errors{};
-    std::array<float, 2> weights{};
-    for (std::size_t k = 0; k < d_window; ++k) {
-        const float frequency =
-            d_frequency[2 * k < d_window ? k : k + d_window] - d_centroid.real();
-        const float power = std::norm(d_probe[k]);
-        const float lever = power * frequency * frequency;
-        errors = { errors[0] + power * d_error[k], errors[1] + lever * d_error[k] };
-        weights = { weights[0] + power, weights[1] + lever };
-    }
     const auto window = static_cast<float>(d_window);
-    const auto variance = [&](std::size_t i) {
-        return std::max(errors[i] * window / weights[i], d_linear_error) * window /
-               std::abs(d_expected);
+    const samples_in probe = samples_in(d_probe).first(d_window);
+    const samples_out lever = samples_out(d_samples).first(d_window);
+    const samples_out weighed = samples_out(d_samples).last(d_window);
+    const auto variance = [&](samples_in measure) {
+        weigh(measure, d_error, weighed);
+        const float error = correlate(measure, weighed).real() * window / energy_of(measure);
+        return std::max(error, d_linear_error) * window / std::abs(d_expected);
     };
-    d_gain_variance = variance(0);
-    d_timing_variance = variance(1) / (2 * std::abs(d_spread));
+    const std::size_t half = d_window / 2;
+    weigh(probe.first(half), d_frequency, lever);
+    weigh(probe.last(half), std::span(d_frequency).last(half), lever.last(half));
+    add_scaled(probe, -d_centroid.real(), lever);
+    d_gain_variance = variance(probe);
+    d_timing_variance = variance(lever) / (2 * std::abs(d_spread));
 }
 
 void word_equaliser::track(burst_view& burst, samples_in spectrum, double middle) const

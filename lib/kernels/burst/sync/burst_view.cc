@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/burst/sync/burst_view.h"
 
+#include "kernels/dsp/mixer.h"
+
 #include <algorithm>
 
 namespace gr::precoding::kernels {
@@ -41,11 +43,13 @@ float burst_view::fetch(std::int64_t first, samples_out out, sample& tone_error)
     const std::int64_t start = first + std::lround(delay);
     const double phase =
         sync.phase_increment * static_cast<double>(start) - d_phase.rate() * length / 2;
-    const sample gain =
-        sample(std::polar(1.0 / (channel().level * d_gain), -phase)) * correction(middle);
+    const sample gain = std::exp(-log_gain(middle)) / (channel().level * d_gain) *
+                        phasor_of(-phase - d_phase.at(middle));
 
     steady_tones steady = sync.steady;
-    steady.tone *= sample(std::polar(1.0, d_tone_phase.at(middle)));
+    if (steady.tone != sample{}) {
+        steady.tone *= phasor_of(d_tone_phase.at(middle));
+    }
     const sample seen = steady.read(d_burst.cleaned.samples(),
                                     sync.origin + start,
                                     gain,
@@ -99,9 +103,15 @@ void burst_view::correct_timing(double at, float delay, float variance)
     }
 }
 
-sample burst_view::correction(double at) const
+float burst_view::log_gain(double at) const
 {
-    return sample(std::polar(std::exp(-std::clamp(d_log_gain.at(at), -3.0, 3.0)), -d_phase.at(at)));
+    return std::clamp(static_cast<float>(d_log_gain.at(at)), -3.0F, 3.0F);
+}
+
+sample burst_view::correction_since(const burst_view& before, double at) const
+{
+    return std::exp(before.log_gain(at) - log_gain(at)) *
+           phasor_of(before.d_phase.at(at) - d_phase.at(at));
 }
 
 } // namespace gr::precoding::kernels

@@ -50,8 +50,8 @@ public:
     /// They came `delay` samples later than read() said, with an error of this variance.
     void correct_timing(double at, float delay, float variance);
 
-    /// What read() now multiplies the burst by at a sample, beyond what the preamble told.
-    sample correction(double at) const;
+    /// What the pilots have added to read()'s gain at a sample, since this view was `before`.
+    sample correction_since(const burst_view& before, double at) const;
 
     /// Tell the equaliser that it need not try to treat the channel as still.
     void expect_motion() { d_expects_motion = true; }
@@ -63,6 +63,7 @@ public:
 
 private:
     float fetch(std::int64_t first, samples_out out, sample& tone_error) const;
+    float log_gain(double at) const;
 
     const received_burst& d_burst;
     double d_known; // samples

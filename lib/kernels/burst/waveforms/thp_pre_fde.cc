@@ -164,10 +164,10 @@ public:
 
             // The chunk gains from its own pilots too, by what they change in the estimate.
             const double middle = position + static_cast<double>(count);
-            const sample before = burst.correction(middle);
+            const burst_view before = burst;
             const pilot_sums sums = measure(header, done, chunk);
             sums.correct(burst, middle, foretold, is_zf ? 0 : noise);
-            const sample change = burst.correction(middle) / before;
+            const sample change = burst.correction_since(before, middle);
             for_each_place(header, done, count, [&](std::size_t k, std::size_t place) {
                 if (place % pilot_spacing != 0 && !symbols.empty()) {
                     symbols.front() = chunk[k] * change;

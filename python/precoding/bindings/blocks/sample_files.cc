@@ -5,6 +5,8 @@
 #include <pybind11/functional.h>
 #include <pybind11/stl.h>
 
+#include <utility>
+
 namespace {
 
 using python_read = std::function<std::pair<long, std::optional<double>>(py::memoryview)>;
@@ -14,7 +16,13 @@ make_reader(const std::string& datatype, bool swap_iq, const python_read& read)
 {
     return std::make_shared<gr::precoding::sample_reader>(
         datatype, swap_iq, [read](std::span<std::byte> bytes) {
-            const py::gil_scoped_acquire acquired;
+            // Python would otherwise make and free its state for this thread in every call, which
+            // costs as much as the reading. It is a few pages, and Python frees it at its exit.
+            thread_local bool has_state = false;
+            py::gil_scoped_acquire acquired;
+            if (!std::exchange(has_state, true)) {
+                acquired.inc_ref();
+            }
             const auto size = static_cast<py::ssize_t>(bytes.size());
             const auto [count, shift] = read(py::memoryview::from_memory(bytes.data(), size));
             return gr::precoding::stored_samples{ count, shift };

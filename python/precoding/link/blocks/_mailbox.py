@@ -10,7 +10,7 @@ from typing import Any
 from ... import _blocks
 
 #: A source that can wait does so while this many messages are queued.
-_COMFORTABLE = 64
+_COMFORTABLE = 128
 _FULL = 1024
 #: A signal that lands on another thread is seen only between waits, so none is longer than this.
 _PATIENCE_SECONDS = 0.1
