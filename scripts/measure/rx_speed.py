@@ -53,6 +53,7 @@ def main(folder: Path) -> None:
         "16QAM, conv-3/4, 500 bytes": modems.BurstModem(500, esn0=24),
         "256QAM, turbo-3/4, 12 x 1,500 bytes": modems.at_full_rate(),
         "64QAM, turbo-1/2, etu at 300 Hz": modems.on_the_move(),
+        "The first at 18 dB, with errors to correct": modems.BurstModem(500, esn0=18),
     }
     short, long = folder / "short.cf32", folder / "long.cf32"
     for name, modem in works.items():

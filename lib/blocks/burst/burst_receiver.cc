@@ -26,7 +26,8 @@ public:
         : block("burst_sink",
                 io_signature::make(1, 1, sizeof(gr_complex)),
                 io_signature::make(0, 0, 0)),
-          d_demodulator([this](const auto& burst) { publish(copy_out(burst)); }),
+          d_demodulator([this](const auto& burst) { publish_rest(copy_out(burst)); },
+                        [this](const auto& burst) { publish_early(burst); }),
           d_pool(d_demodulator,
                  threads,
                  { [this](const auto& burst) { return copy_out(burst); },
@@ -155,19 +156,38 @@ private:
         return output;
     }
 
+    /// A burst that was decoded on another thread is published all at once. One that was not gives
+    /// its packets early, and the rest once its report has been made.
     void publish(const burst_output& output)
+    {
+        if (is_heard(d_keys.packets)) {
+            publish_packets(*output.facts);
+        }
+        publish_rest(output);
+    }
+
+    void publish_early(const kernels::decoded_burst& burst)
+    {
+        if (is_heard(d_keys.packets)) {
+            publish_packets(burst_facts(burst));
+        }
+    }
+
+    void publish_packets(const burst_facts& facts)
+    {
+        const pmt::pmt_t measurements = facts.measurements();
+        for (const burst_facts::bytes packet : facts.packets()) {
+            if (!packet.empty()) {
+                give(d_keys.packets, pmt::cons(measurements, to_pmt(packet)));
+            }
+        }
+    }
+
+    void publish_rest(const burst_output& output)
     {
         const burst_facts& facts = *output.facts;
         if (facts.is_inverted() && !std::exchange(d_has_told_swap, true)) {
             d_logger->info("I and Q are swapped (the spectrum is inverted): undoing that");
-        }
-        if (is_heard(d_keys.packets)) {
-            const pmt::pmt_t measurements = facts.measurements();
-            for (const burst_facts::bytes packet : facts.packets()) {
-                if (!packet.empty()) {
-                    give(d_keys.packets, pmt::cons(measurements, to_pmt(packet)));
-                }
-            }
         }
         if (is_heard(d_keys.report)) {
             give(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(facts.report())));

@@ -111,7 +111,9 @@ bool decoder_pool::decode_next(held_lock& lock, own_decoder& decoder)
         if (!decoder) {
             decoder = std::make_unique<kernels::burst_decoder>();
         }
-        own.output = d_outlet.copy_out(decoder->decode(*own.burst, own.staleness));
+        kernels::decoded_burst decoded = decoder->decode(*own.burst);
+        decoder->add_report(decoded, own.staleness);
+        own.output = d_outlet.copy_out(decoded);
     }
     lock.lock();
     own.is_ready = true;

@@ -70,10 +70,9 @@ void frequency_shifter::shift(samples_out samples)
             mix(piece, 0, start, phase_increment, piece);
         } else {
             // mix() rounds by a sample's place in the call, so a part goes to its place in a frame.
-            const samples_out place = samples_out(d_frame).subspan(d_index, piece.size());
-            copy_samples(piece, place);
+            std::copy_n(piece.begin(), piece.size(), &d_frame[d_index]);
             mix(d_frame, 0, start, phase_increment, d_frame);
-            copy_samples(place, piece);
+            std::copy_n(&d_frame[d_index], piece.size(), piece.begin());
         }
         samples = samples.subspan(piece.size());
         d_index = (d_index + piece.size()) % frame_length;

@@ -4,6 +4,16 @@
 #include "kernels/dsp/pulse.h"
 
 namespace gr::precoding::kernels {
+namespace {
+
+// An equaliser that notches an interferer looks this many samples past the last symbol.
+constexpr std::int64_t notch_reach = 512;
+
+// For a receiver with no equaliser a notch is distortion, so it pays only against an interferer
+// that has this share of the signal's power.
+constexpr float least_notched = 0.1F;
+
+} // namespace
 
 stretch burst_acquirer::reach(const candidate& found)
 {
@@ -14,6 +24,60 @@ stretch burst_acquirer::reach(const candidate& found)
     return { found.start - 4 * span, found.start + length + span };
 }
 
+bool burst_acquirer::open(const recent_samples& stream, const candidate& found, opened_burst& burst)
+{
+    if (!acquire(stream, found, burst) || d_waveforms.fault(burst.header) != nullptr) {
+        return false;
+    }
+    // The last path may come a span's half after the middle one, and with a slow clock later still.
+    const channel_estimate& channel = burst.received.channel;
+    const auto samples = static_cast<std::int64_t>(2 * d_waveforms.section_end(burst.header));
+    const auto span = static_cast<std::int64_t>(found.layout.span());
+    auto last_tap = static_cast<std::int64_t>(channel.response.size()) - span;
+    while (channel.response.size() > 4 * found.layout.span() &&
+           channel.response[last_tap] == sample{} && last_tap > 0) {
+        --last_tap;
+    }
+    burst.on_air.end = burst.received.sync.origin + last_tap + samples + samples / 8192;
+    const bool is_notched = !channel.noise.is_white() && burst.header.packets > 0;
+    burst.needed.end = burst.on_air.end + (is_notched ? notch_reach : span);
+
+    // A window that is longer than a block looks up to a quarter of its length ahead.
+    const front_layout front = found.layout;
+    const block_format blocks{ front.version(), front.header_block(), front.span() };
+    const std::size_t window = window_for(channel, blocks);
+    const std::size_t ahead = window > blocks.block ? window / 2 : front.span();
+    burst.front_end = burst.received.sync.origin + last_tap +
+                      static_cast<std::int64_t>(2 * burst.header.section_start() + ahead);
+    burst.view.reset();
+    return true;
+}
+
+void burst_acquirer::read_extension(const recent_samples& stream, opened_burst& burst)
+{
+    const burst_header& header = burst.header;
+    const auto bytes = burst.extension_room.first(header.extension_bytes());
+    burst_view& view = burst.view.emplace(burst.received, header.front().through_header());
+    burst.extension = {};
+    if (!bytes.empty()) {
+        gather(stream, burst.front_end, burst);
+        if (d_reader.read(view, header.front(), 1, header.extension_symbols(), bytes)) {
+            burst.extension = bytes;
+        }
+    }
+}
+
+void burst_acquirer::gather(const recent_samples& stream, std::int64_t end, opened_burst& burst) const
+{
+    const channel_estimate& channel = burst.received.channel;
+    const float interference = channel.noise_variance * (channel.noise.mean() - 1);
+    cleaning how = burst.received.cleaned.cleaned();
+    how.excised =
+        interference > least_notched && !d_waveforms.of_section(burst.header).weighs_noise();
+    burst.received.cleaned.take(stream, { burst.needed.begin, std::min(end, burst.needed.end) }, burst.preamble, how);
+}
+
+/// Fill in `burst`, all but where it ends.
 bool burst_acquirer::acquire(const recent_samples& stream,
                              const candidate& found,
                              opened_burst& burst)

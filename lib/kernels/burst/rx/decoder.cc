@@ -8,13 +8,6 @@
 namespace gr::precoding::kernels {
 namespace {
 
-// An equaliser that notches an interferer looks this many samples past the last symbol.
-constexpr std::int64_t notch_reach = 512;
-
-// For a receiver with no equaliser a notch is distortion, so it pays only against an interferer
-// that has this share of the signal's power.
-constexpr float least_notched = 0.1F;
-
 // A moving channel's data is decoded at most this often.
 constexpr int most_tries = 4;
 
@@ -30,71 +23,40 @@ float mean_sinr(std::span<const float> variances)
 
 } // namespace
 
-bool burst_decoder::open(const recent_samples& stream, const candidate& found, opened_burst& burst)
-{
-    if (!d_acquirer.acquire(stream, found, burst) || d_waveforms.fault(burst.header) != nullptr) {
-        return false;
-    }
-    // The last path may come a span's half after the middle one, and with a slow clock later still.
-    const channel_estimate& channel = burst.received.channel;
-    const auto samples = static_cast<std::int64_t>(2 * d_waveforms.section_end(burst.header));
-    const auto span = static_cast<std::int64_t>(found.layout.span());
-    auto last_tap = static_cast<std::int64_t>(channel.response.size()) - span;
-    while (channel.response.size() > 4 * found.layout.span() &&
-           channel.response[last_tap] == sample{} && last_tap > 0) {
-        --last_tap;
-    }
-    burst.on_air.end = burst.received.sync.origin + last_tap + samples + samples / 8192;
-    const bool is_notched = !channel.noise.is_white() && burst.header.packets > 0;
-    burst.needed.end = burst.on_air.end + (is_notched ? notch_reach : span);
-    return true;
-}
-
-void burst_decoder::gather(const recent_samples& stream, opened_burst& burst) const
-{
-    const channel_estimate& channel = burst.received.channel;
-    const float interference = channel.noise_variance * (channel.noise.mean() - 1);
-    cleaning how = burst.received.cleaned.cleaned();
-    how.excised =
-        interference > least_notched && !d_waveforms.of_section(burst.header).weighs_noise();
-    burst.received.cleaned.take(stream, burst.needed, burst.preamble, how);
-}
-
 bool burst_decoder::needs_history(const burst_header& header)
 {
     return header.hybrid || (header.precoded && header.report_bytes == 0);
 }
 
-decoded_burst burst_decoder::decode(opened_burst& burst, float staleness)
+decoded_burst burst_decoder::decode(opened_burst& burst)
 {
     const burst_header& header = burst.header;
-    received_burst& received = burst.received;
     decoded_burst result;
     result.source = &burst;
     result.packets = std::span(d_packets).first(header.hybrid ? 0 : header.packets);
     d_packets.fill({});
 
-    burst_view view(received, header.front().through_header());
-    if (read_extension(header, view, result) && header.packets > 0) {
-        read_data(burst, view, result);
-    }
-    result.report =
-        d_reporter.write(header, received.channel, d_waveforms.of_scheme(header), staleness);
-    if (result.symbols.empty()) {
-        result.sinr = 1 / d_reporter.linear_error() - 1;
+    if (parse_extension(burst, result) && header.packets > 0) {
+        read_data(burst, burst.view.value(), result);
     }
     return result;
 }
 
-/// Return whether all that the data section needs is there: the packets' lengths, and the report.
-bool burst_decoder::read_extension(const burst_header& header,
-                                   burst_view& view,
-                                   decoded_burst& result)
+void burst_decoder::add_report(decoded_burst& burst, float staleness)
 {
-    const auto extension = d_extension.first(header.extension_bytes());
-    const bool sound = !extension.empty() &&
-                       d_front.read(view, header.front(), 1, header.extension_symbols(), extension);
-    field_reader fields(sound ? extension : extension.first(0));
+    const burst_header& header = burst.source->header;
+    burst.report = d_reporter.write(
+        header, burst.source->received.channel, d_waveforms.of_scheme(header), staleness);
+    if (burst.symbols.empty()) {
+        burst.sinr = 1 / d_reporter.linear_error() - 1;
+    }
+}
+
+/// Return whether all that the data section needs is there: the packets' lengths, and the report.
+bool burst_decoder::parse_extension(const opened_burst& burst, decoded_burst& result)
+{
+    const burst_header& header = burst.header;
+    field_reader fields(burst.extension);
     const auto groups = std::span(d_groups).first(header.hybrid ? header.packets : 0);
     std::ranges::generate(groups, [&] { return block_group::read(fields); });
     const auto lengths = std::span(d_lengths).first(header.packets - groups.size());

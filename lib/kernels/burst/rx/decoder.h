@@ -4,7 +4,6 @@
 #include "kernels/burst/rx/acquirer.h"
 #include "kernels/burst/rx/reporter.h"
 #include "kernels/burst/rx/retrainer.h"
-#include "kernels/burst/waveforms/schemes.h"
 
 namespace gr::precoding::kernels {
 
@@ -21,19 +20,13 @@ struct decoded_burst {
     std::span<const float> llrs;
 };
 
-/// Turns the samples of a burst into packets and a report.
+/// Turns a burst that has been acquired into packets and a report.
 class burst_decoder
 {
 public:
-    /// Clean, synchronise and estimate from the burst's front, and read its header. Return false if
-    /// the candidate is no burst.
-    bool open(const recent_samples& stream, const candidate& found, opened_burst& burst);
-
-    /// Give the burst its own cleaned copy of the samples that it needs, once they have all come.
-    void gather(const recent_samples& stream, opened_burst& burst) const;
-
-    /// Receive the rest. This may run on one thread while the two methods above run on another.
-    decoded_burst decode(opened_burst& burst, float staleness);
+    /// Receive the data, and then fill in the report and the SINR. Packets need not wait for those.
+    decoded_burst decode(opened_burst& burst);
+    void add_report(decoded_burst& burst, float staleness);
 
     /// Whether a burst needs what earlier ones left: soft bits, or a report that it only names. Any
     /// other can go to any decoder.
@@ -42,8 +35,10 @@ public:
     /// Note a report as issued.
     void remember(std::span<const std::uint8_t> report) { d_issued.add(report); }
 
+    const waveform_set& waveforms() const { return d_waveforms; }
+
 private:
-    bool read_extension(const burst_header& header, burst_view& view, decoded_burst& result);
+    bool parse_extension(const opened_burst& burst, decoded_burst& result);
     void read_data(opened_burst& burst, burst_view& view, decoded_burst& result);
     channel_tracker* receive_section(const burst_header& header,
                                      burst_view& view,
@@ -56,8 +51,6 @@ private:
     /// The soft bits of so many code blocks take 19 MB.
     static constexpr std::size_t held_blocks = 512;
 
-    burst_acquirer d_acquirer;
-    front_reader d_front;
     waveform_set d_waveforms;
     message_coder d_coder{ max_message_bytes };
     retrainer d_retrainer;
@@ -70,7 +63,6 @@ private:
     std::array<float, max_code_blocks> d_information{};
     soft_bit_store d_soft_bits{ held_blocks };
     reserve<float> d_run{ run_unit * max_run_length };
-    reserve<std::uint8_t> d_extension{ max_extension_bytes };
     reserve<std::uint8_t> d_message{ std::max(max_message_bytes,
                                               (max_code_blocks * max_block_bytes)) };
     reserve<std::uint8_t> d_decoded{ max_message_bytes }; // by the latest try

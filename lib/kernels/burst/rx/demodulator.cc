@@ -18,8 +18,9 @@ std::int64_t ready_at(const candidate& found) { return burst_acquirer::reach(fou
 
 } // namespace
 
-burst_demodulator::burst_demodulator(listener on_burst)
+burst_demodulator::burst_demodulator(listener on_burst, listener on_packets)
     : d_on_burst(std::move(on_burst)),
+      d_on_packets(std::move(on_packets)),
       d_stream(2 * (max_section + max_front) + 8 * slice, detector::look_back),
       d_current(std::make_unique<opened_burst>()),
       d_trial(std::make_unique<opened_burst>())
@@ -55,7 +56,11 @@ void burst_demodulator::flush()
 
 void burst_demodulator::decode_in_turn(opened_burst& burst, float staleness)
 {
-    const decoded_burst decoded = d_decoder.decode(burst, staleness);
+    decoded_burst decoded = d_decoder.decode(burst);
+    if (d_on_packets) {
+        d_on_packets(decoded);
+    }
+    d_decoder.add_report(decoded, staleness);
     remember_report(decoded.report);
     d_on_burst(decoded);
 }
@@ -65,7 +70,7 @@ void burst_demodulator::advance(bool flushing)
 {
     while (true) {
         const std::int64_t header_at = d_waiting.empty() ? INT64_MAX : ready_at(d_waiting.back());
-        const std::int64_t data_at = d_is_open ? d_current->needed.end : INT64_MAX;
+        const std::int64_t data_at = d_is_open ? next_step_at() : INT64_MAX;
         const std::int64_t next = std::min(header_at, data_at);
         const bool has_come = next <= d_stream.end();
         std::optional<candidate> found =
@@ -80,7 +85,7 @@ void burst_demodulator::advance(bool flushing)
         } else if (has_come ? header_at <= data_at : !d_waiting.empty()) {
             try_candidate();
         } else {
-            finish_burst();
+            take_next_step();
         }
     }
 }
@@ -101,7 +106,7 @@ void burst_demodulator::try_candidate()
     d_waiting.pop_back();
     // One preamble excites the search for the other version's too, and for a while after its peak.
     const std::int64_t middle = found.start + static_cast<std::int64_t>(found.layout.preamble());
-    if (middle < d_last_front_end || !d_decoder.open(d_stream, found, *d_trial)) {
+    if (middle < d_last_front_end || !d_acquirer.open(d_stream, found, *d_trial)) {
         return;
     }
     if (d_is_open) {
@@ -114,12 +119,30 @@ void burst_demodulator::try_candidate()
     d_last_front_end = d_current->preamble.end;
 }
 
+std::int64_t burst_demodulator::next_step_at() const
+{
+    const opened_burst& burst = *d_current;
+    return burst.view ? burst.needed.end : std::min(burst.front_end, burst.needed.end);
+}
+
+void burst_demodulator::take_next_step()
+{
+    if (d_current->view) {
+        finish_burst();
+    } else {
+        d_acquirer.read_extension(d_stream, *d_current);
+    }
+}
+
 void burst_demodulator::finish_burst()
 {
     d_is_open = false;
     // A burst that was cut short before its front had ended still has that much to show.
     d_current->needed.end = std::max(d_current->needed.end, d_current->preamble.end);
-    d_decoder.gather(d_stream, *d_current);
+    if (!d_current->view) {
+        d_acquirer.read_extension(d_stream, *d_current);
+    }
+    d_acquirer.gather(d_stream, d_current->needed.end, *d_current);
     if (d_dispatcher == nullptr || !d_dispatcher->take(d_current, d_staleness, d_unread > 0)) {
         decode_in_turn(*d_current, d_staleness);
     }

@@ -31,7 +31,8 @@ class burst_demodulator
 public:
     using listener = std::function<void(const decoded_burst&)>;
 
-    explicit burst_demodulator(listener on_burst);
+    /// `on_packets` hears of each burst just before `on_burst` does, while it has no report yet.
+    explicit burst_demodulator(listener on_burst, listener on_packets = {});
 
     void set_staleness(float staleness) { d_staleness = staleness; }
 
@@ -45,7 +46,7 @@ public:
 
     /// The dispatcher calls one of these for each burst that it took, in order and one at a time:
     /// the first for a burst that it has decoded and delivers itself, and the second for one that
-    /// needs_history(), which goes to the listener.
+    /// needs_history(), which goes to the listeners.
     void remember_report(std::span<const std::uint8_t> report) { d_decoder.remember(report); }
     void decode_in_turn(opened_burst& burst, float staleness);
 
@@ -53,12 +54,16 @@ private:
     void advance(bool flushing);
     void remember(const candidate& found);
     void try_candidate();
+    std::int64_t next_step_at() const;
+    void take_next_step();
     void finish_burst();
 
     listener d_on_burst;
+    listener d_on_packets;
     recent_samples d_stream;
     detector d_detector;
     burst_decoder d_decoder;
+    burst_acquirer d_acquirer{ d_decoder.waveforms() };
     std::unique_ptr<opened_burst> d_current;
     std::unique_ptr<opened_burst> d_trial;
     bool d_is_open = false;
