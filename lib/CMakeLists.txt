@@ -24,6 +24,7 @@ target_link_libraries(gnuradio-precoding
   PRIVATE $<BUILD_INTERFACE:precoding-kernels> gnuradio::gnuradio-fft)
 set_target_properties(gnuradio-precoding PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_link_options(gnuradio-precoding PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
 # A block does no arithmetic of its own, and GNU Radio's headers are slow to optimise.
 target_compile_options(gnuradio-precoding PRIVATE -O1)
 # GNU Radio's logger passes its format on at run time, which fmt refuses under C++20.

@@ -105,6 +105,11 @@ public:
     }
 
 private:
+    /// What somebody reads. Looking that up is slow, so it is done once for each call of work.
+    struct alignas(4) readers {
+        bool packets, report, symbols, decisions;
+    };
+
     /// With the default buffer, waking threads costs more than the receiver does. The scheduler
     /// sizes buffers by decimation, so the block claims some for as long as it is not running.
     void ask_for_large_buffer() { set_relative_rate(1, burst_buffer_items / 2); }
@@ -114,6 +119,7 @@ private:
     {
         std::size_t pushed = d_holds_last ? 1 : 0;
         d_demodulator.set_staleness(d_staleness);
+        d_readers = { is_heard(d_keys.packets), is_heard(d_keys.report), is_heard(d_keys.symbols), is_data_read(*this, d_keys.bursts) };
         for (const tag_t& mark : marks) {
             const std::size_t end = mark.offset + 1 - first;
             if (d_holds_last && end == 1) {
@@ -144,10 +150,10 @@ private:
     burst_output copy_out(const kernels::decoded_burst& burst)
     {
         burst_output output{ std::make_shared<burst_facts>(burst), {}, {} };
-        if (is_heard(d_keys.symbols) && !burst.symbols.empty()) {
+        if (d_readers.load().symbols && !burst.symbols.empty()) {
             output.symbols = to_pmt(burst.symbols);
         }
-        if (is_data_read(*this, d_keys.bursts)) {
+        if (d_readers.load().decisions) {
             // PMT fills a new vector byte by byte, which takes longer than copying one into it.
             std::vector<std::uint8_t> decisions(burst.llrs.size());
             kernels::hard_decisions(burst.llrs, decisions);
@@ -160,7 +166,7 @@ private:
     /// its packets early, and the rest once its report has been made.
     void publish(const burst_output& output)
     {
-        if (is_heard(d_keys.packets)) {
+        if (d_readers.load().packets) {
             publish_packets(*output.facts);
         }
         publish_rest(output);
@@ -168,7 +174,7 @@ private:
 
     void publish_early(const kernels::decoded_burst& burst)
     {
-        if (is_heard(d_keys.packets)) {
+        if (d_readers.load().packets) {
             publish_packets(burst_facts(burst));
         }
     }
@@ -189,7 +195,7 @@ private:
         if (facts.is_inverted() && !std::exchange(d_has_told_swap, true)) {
             d_logger->info("I and Q are swapped (the spectrum is inverted): undoing that");
         }
-        if (is_heard(d_keys.report)) {
+        if (d_readers.load().report) {
             give(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(facts.report())));
         }
         if (output.symbols) {
@@ -205,6 +211,7 @@ private:
     std::vector<tag_t> d_marks;
     bool d_holds_last = false;
     bool d_has_told_swap = false;
+    std::atomic<readers> d_readers{};
     std::atomic<float> d_staleness = 0;
     decoder_pool d_pool; // last, so that its threads end before what they use
     std::atomic<std::size_t> d_dropped = 0;

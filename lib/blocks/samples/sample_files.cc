@@ -17,7 +17,7 @@
 namespace gr::precoding {
 namespace {
 
-constexpr std::size_t samples_at_once = 1U << 16U;
+constexpr std::size_t samples_at_once = 1U << 17U;
 
 // How long a block may wait before the scheduler must see it again.
 constexpr int patience_ms = 100;

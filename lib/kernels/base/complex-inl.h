@@ -190,14 +190,19 @@ HWY_INLINE void store_packed(packed z, sample* to)
     hn::StoreU(z, all_lanes{}, reinterpret_cast<float*>(to));
 }
 
-HWY_INLINE packed times_j(packed z)
+HWY_INLINE packed swap_parts(packed z)
 {
 #if HWY_TARGET == HWY_SCALAR
     return z;
 #else
-    const all_lanes d;
-    return hn::Xor(hn::Reverse2(d, z), hn::OddEven(hn::Zero(d), hn::SignBit(d)));
+    return hn::Reverse2(all_lanes{}, z);
 #endif
+}
+
+HWY_INLINE packed times_j(packed z)
+{
+    const all_lanes d;
+    return hn::Xor(swap_parts(z), hn::OddEven(hn::Zero(d), hn::SignBit(d)));
 }
 
 /// The sum of the numbers in a packed vector.
@@ -224,13 +229,25 @@ HWY_INLINE sample total(complexes<D> a)
     }
 }
 
-/// z gain + sum
-HWY_INLINE packed times_plus(packed z, sample gain, packed sum)
+/// One number, made ready to multiply packed vectors by.
+class packed_factor
 {
-    const all_lanes d;
-    return hn::MulAdd(
-        times_j(z), hn::Set(d, gain.imag()), hn::MulAdd(z, hn::Set(d, gain.real()), sum));
-}
+public:
+    HWY_INLINE explicit packed_factor(sample factor)
+        : d_re(hn::Set(all_lanes{}, factor.real())), d_im(times_j(hn::Set(all_lanes{}, factor.imag())))
+    {
+    }
+
+    /// z factor + sum
+    HWY_INLINE packed times_plus(packed z, packed sum) const
+    {
+        return hn::MulAdd(swap_parts(z), d_im, hn::MulAdd(z, d_re, sum));
+    }
+
+private:
+    packed d_re;
+    packed d_im; // with the sign that each part needs
+};
 
 /// Call `step(tag, index)` on whole vectors, then on each item that is left.
 template <class Step>

@@ -14,48 +14,69 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
 
-void mix_lanes(samples_in in, sample offset, sample gain, double phase_increment, samples_out out)
+namespace {
+
+/// Return `step` to the power of each lane's place in memory, and leave it to the power of `lanes`.
+HWY_INLINE complexes<all_lanes> powers_in_lanes(std::complex<double>& step)
+{
+    const all_lanes d;
+    const hn::RebindToSigned<all_lanes> words;
+    constexpr std::array<float, 16> places{ 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
+    const auto place = hn::ConvertTo(words, load_unordered(d, places.data()));
+    auto powers = broadcast(d, 1);
+    for (int bit = 1; bit < int{ lanes }; bit *= 2, step *= step) {
+        const auto has_bit = hn::RebindMask(d, hn::TestBit(place, hn::Set(words, bit)));
+        const auto more = times(powers, broadcast(d, sample(step)));
+        powers = { hn::IfThenElse(has_bit, more.re, powers.re),
+                   hn::IfThenElse(has_bit, more.im, powers.im) };
+    }
+    return powers;
+}
+
+} // namespace
+
+void mix_lanes(samples_in in, const sample& offset, const sample& gain, double phase_increment, samples_out out)
 {
     // Each lane's phasor advances by one multiplication in single precision, whose rounding builds
     // up. So after every `run` samples the phasors are set afresh from one in double precision.
     constexpr std::size_t run = 64 * lanes;
     const all_lanes d;
-    const std::complex<double> per_sample = std::polar(1.0, phase_increment);
-    std::array<sample, lanes> lane_phasors{};
-    std::complex<double> per_vector = 1;
-    for (sample& phasor : lane_phasors) {
-        phasor = sample(per_vector);
-        per_vector *= per_sample;
+    std::complex<double> step = std::polar(1.0, phase_increment);
+    const sample per_sample(step);
+    const auto first_lanes = powers_in_lanes(step);
+    const auto next_lanes = times(first_lanes, broadcast(d, sample(step)));
+    step *= step;
+    const auto advance = broadcast(d, sample(step));
+    for (std::size_t samples = 2 * lanes; samples < run; samples *= 2) {
+        step *= step;
     }
-    const std::complex<double> per_pair = per_vector * per_vector;
-    const auto advance = broadcast(d, sample(per_pair));
     const auto shift = broadcast(d, offset);
-    const auto in_lanes = load_unordered(d, lane_phasors.data());
     std::complex<double> start = gain;
-    std::size_t n = 0;
-    while (n + 2 * lanes <= in.size()) {
+    for (std::size_t n = 0; n < in.size(); start *= step) {
         // Two vectors take turns, so that neither waits for its last multiplication.
-        std::array phasors{ times(in_lanes, broadcast(d, sample(start))),
-                            times(in_lanes, broadcast(d, sample(start * per_vector))) };
-        for (const std::size_t end = std::min(n + run, in.size()); n + 2 * lanes <= end;) {
+        std::array phasors{ times(first_lanes, broadcast(d, sample(start))),
+                            times(next_lanes, broadcast(d, sample(start))) };
+        const std::size_t end = std::min(n + run, in.size());
+        while (n + 2 * lanes <= end) {
             for (auto& own : phasors) {
                 store_unordered(times(subtract(load_unordered(d, &in[n]), shift), own), &out[n]);
                 own = times(own, advance);
                 n += lanes;
             }
-            start *= per_pair;
         }
-    }
-    for (; n < in.size(); ++n, start *= per_sample) {
-        out[n] = (in[n] - offset) * sample(start);
+        for (sample phasor(hn::GetLane(phasors[0].re), hn::GetLane(phasors[0].im)); n < end; ++n) {
+            out[n] = (in[n] - offset) * phasor;
+            phasor *= per_sample;
+        }
     }
 }
 
-void scale_lanes(samples_in in, sample gain, samples_out out)
+void scale_lanes(samples_in in, const sample& gain, samples_out out)
 {
+    const packed_factor factor(gain);
     std::size_t n = 0;
     for (; n < whole_packs(in.size()); n += packed_count) {
-        store_packed(times_plus(load_packed(&in[n]), gain, hn::Zero(all_lanes{})), &out[n]);
+        store_packed(factor.times_plus(load_packed(&in[n]), hn::Zero(all_lanes{})), &out[n]);
     }
     for (; n < in.size(); ++n) {
         out[n] = in[n] * gain;
@@ -74,12 +95,16 @@ void copy_finite_lanes(samples_in in, samples_out out)
 
 sample sum_lanes(samples_in samples)
 {
-    auto sums = broadcast(all_lanes{}, 0);
+    // Two vectors take turns, so that neither waits for its last addition.
+    std::array sums{ broadcast(all_lanes{}, 0), broadcast(all_lanes{}, 0) };
     std::size_t n = 0;
-    for (; n + lanes <= samples.size(); n += lanes) {
-        sums = add(sums, load_unordered(all_lanes{}, &samples[n]));
+    while (n + sums.size() * lanes <= samples.size()) {
+        for (auto& sum : sums) {
+            sum = add(sum, load_unordered(all_lanes{}, &samples[n]));
+            n += lanes;
+        }
     }
-    sample sum = total(sums);
+    sample sum = total(add(sums[0], sums[1]));
     for (; n < samples.size(); ++n) {
         sum += samples[n];
     }
@@ -105,12 +130,12 @@ HWY_EXPORT(copy_finite_lanes);
 HWY_EXPORT(sum_lanes);
 HWY_EXPORT(energy_lanes);
 
-void mix(samples_in in, sample offset, sample gain, double phase_increment, samples_out out)
+void mix(samples_in in, const sample& offset, const sample& gain, double phase_increment, samples_out out)
 {
     HWY_DYNAMIC_DISPATCH(mix_lanes)(in, offset, gain, phase_increment, out);
 }
 
-void scale(samples_in in, sample gain, samples_out out)
+void scale(samples_in in, const sample& gain, samples_out out)
 {
     HWY_DYNAMIC_DISPATCH(scale_lanes)(in, gain, out);
 }

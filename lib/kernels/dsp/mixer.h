@@ -16,12 +16,15 @@ inline sample phasor_of(double phase)
     return std::polar(1.0F, static_cast<float>(phase - cycle * cycles));
 }
 
+// Here and in spectra.h a single sample goes by reference, and must not lie in the output. By value
+// GCC writes it in two parts and reads it as one, which stalls the processor at every call.
+
 /// Remove a DC offset, scale, and shift in frequency by `phase_increment` radians a sample:
 /// out[n] = (in[n] - offset) gain exp(j phase_increment n). `in` may be `out`.
-void mix(samples_in in, sample offset, sample gain, double phase_increment, samples_out out);
+void mix(samples_in in, const sample& offset, const sample& gain, double phase_increment, samples_out out);
 
 /// out[n] = in[n] gain. `in` may be `out`.
-void scale(samples_in in, sample gain, samples_out out);
+void scale(samples_in in, const sample& gain, samples_out out);
 
 /// Copy to the start of `out`. GCC's std::ranges::copy() goes item by item from a const source.
 inline void copy_samples(samples_in in, samples_out out)

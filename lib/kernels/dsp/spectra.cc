@@ -20,7 +20,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::precoding::kernels::HWY_NAMESPACE {
 
 void weigh_differences(samples_in in,
-                       sample offset,
+                       const sample& offset,
                        std::span<const float> weights,
                        samples_out out)
 {
@@ -32,11 +32,12 @@ void weigh_differences(samples_in in,
     });
 }
 
-void accumulate_scaled(samples_in terms, sample gain, samples_out sum)
+void accumulate_scaled(samples_in terms, const sample& gain, samples_out sum)
 {
+    const packed_factor factor(gain);
     std::size_t n = 0;
     for (; n < whole_packs(terms.size()); n += packed_count) {
-        store_packed(times_plus(load_packed(&terms[n]), gain, load_packed(&sum[n])), &sum[n]);
+        store_packed(factor.times_plus(load_packed(&terms[n]), load_packed(&sum[n])), &sum[n]);
     }
     for (; n < terms.size(); ++n) {
         sum[n] += terms[n] * gain;
@@ -73,7 +74,7 @@ void sum_scaled_rows(samples_in rows, samples_in gains, samples_out sum)
     }
 }
 
-/// The sums of the products of a's parts with b's real part, and with its imaginary part.
+/// The sums of the products of a's two parts with the same parts of b, and with the other parts.
 std::array<sample, 2> sum_products(samples_in a, samples_in b)
 {
     std::array<sample, 2> sums{};
@@ -86,8 +87,8 @@ std::array<sample, 2> sum_products(samples_in a, samples_in b)
         for (auto& own : by_part) {
             const packed z = load_packed(&a[n]);
             const packed factor = load_packed(&b[n]);
-            own = { hn::MulAdd(z, hn::DupEven(factor), own.re),
-                    hn::MulAdd(z, hn::DupOdd(factor), own.im) };
+            own = { hn::MulAdd(z, factor, own.re),
+                    hn::MulAdd(z, swap_parts(factor), own.im) };
             n += packed_count;
         }
     }
@@ -95,7 +96,8 @@ std::array<sample, 2> sum_products(samples_in a, samples_in b)
     sums = { total_packed(both.re), total_packed(both.im) };
 #endif
     for (; n < a.size(); ++n) {
-        sums = { sums[0] + a[n] * b[n].real(), sums[1] + a[n] * b[n].imag() };
+        sums[0] += sample(a[n].real() * b[n].real(), a[n].imag() * b[n].imag());
+        sums[1] += sample(a[n].real() * b[n].imag(), a[n].imag() * b[n].real());
     }
     return sums;
 }
@@ -108,15 +110,21 @@ void accumulate_power(samples_in terms, std::span<float> sum)
     });
 }
 
-void sum_chunk_energies(samples_in samples, sample mean, std::span<float> energies)
+void sum_chunk_energies(samples_in samples, const sample& mean, std::span<float> energies)
 {
     const all_lanes d;
-    const auto centre = broadcast(d, mean);
-    const std::size_t chunk = samples.size() / energies.size();
+    const std::size_t parts = 2 * samples.size() / energies.size();
+    const auto* next = reinterpret_cast<const float*>(samples.data());
+    // One vector's lanes hold both parts in turn, or with a single lane, two vectors do.
+    const auto re = hn::Set(d, mean.real());
+    const auto im = hn::Set(d, mean.imag());
+    const std::array centres{ hn::OddEven(im, re), lanes == 1 ? im : hn::OddEven(im, re) };
     for (std::size_t c = 0; c < energies.size(); ++c) {
         auto sums = hn::Zero(d);
-        for (std::size_t n = c * chunk; n < (c + 1) * chunk; n += hn::Lanes(d)) {
-            sums = hn::Add(sums, power(subtract(load_unordered(d, &samples[n]), centre)));
+        for (const float* end = next + parts; next < end; next += 2 * lanes) {
+            sums = hn::Add(sums,
+                           power<all_lanes>({ hn::Sub(hn::LoadU(d, next), centres[0]),
+                                              hn::Sub(hn::LoadU(d, next + lanes), centres[1]) }));
         }
         energies[c] = hn::GetLane(hn::SumOfLanes(d, sums));
     }
@@ -145,6 +153,9 @@ HWY_EXPORT(sum_clipped);
 
 void advance_by(samples_out spectrum, float samples)
 {
+    if (samples == 0) {
+        return;
+    }
     const double step = 2 * std::numbers::pi * samples / static_cast<double>(spectrum.size());
     const samples_out positive = spectrum.first(spectrum.size() / 2);
     const samples_out negative = spectrum.last(spectrum.size() / 2);
@@ -153,7 +164,7 @@ void advance_by(samples_out spectrum, float samples)
 }
 
 void subtract_and_weigh(samples_in in,
-                        sample offset,
+                        const sample& offset,
                         std::span<const float> weights,
                         samples_out out)
 {
@@ -170,7 +181,7 @@ void multiply_conjugate(samples_in a, samples_in b, samples_out out)
     volk_32fc_x2_multiply_conjugate_32fc(out.data(), a.data(), b.data(), a.size());
 }
 
-void add_scaled(samples_in terms, sample gain, samples_out sum)
+void add_scaled(samples_in terms, const sample& gain, samples_out sum)
 {
     HWY_DYNAMIC_DISPATCH(accumulate_scaled)(terms, gain, sum);
 }
@@ -187,17 +198,17 @@ void add_power(samples_in terms, std::span<float> sum)
 
 sample dot(samples_in a, samples_in b)
 {
-    const auto [by_real, by_imaginary] = HWY_DYNAMIC_DISPATCH(sum_products)(a, b);
-    return by_real + by_imaginary * sample(0, 1);
+    const auto [alike, crossed] = HWY_DYNAMIC_DISPATCH(sum_products)(a, b);
+    return { alike.real() - alike.imag(), crossed.imag() + crossed.real() };
 }
 
 sample correlate(samples_in a, samples_in b)
 {
-    const auto [by_real, by_imaginary] = HWY_DYNAMIC_DISPATCH(sum_products)(a, b);
-    return by_real - by_imaginary * sample(0, 1);
+    const auto [alike, crossed] = HWY_DYNAMIC_DISPATCH(sum_products)(a, b);
+    return { alike.real() + alike.imag(), crossed.imag() - crossed.real() };
 }
 
-void chunk_energies(samples_in samples, sample mean, std::span<float> energies)
+void chunk_energies(samples_in samples, const sample& mean, std::span<float> energies)
 {
     HWY_DYNAMIC_DISPATCH(sum_chunk_energies)(samples, mean, energies);
 }

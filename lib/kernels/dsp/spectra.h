@@ -20,7 +20,7 @@ void advance_by(samples_out spectrum, float samples);
 
 /// out[n] = (in[n] - offset) weights[n]. `in` may be `out`.
 void subtract_and_weigh(samples_in in,
-                        sample offset,
+                        const sample& offset,
                         std::span<const float> weights,
                         samples_out out);
 
@@ -34,7 +34,7 @@ void multiply(samples_in a, samples_in b, samples_out out);
 void multiply_conjugate(samples_in a, samples_in b, samples_out out);
 
 /// sum[n] += terms[n] gain
-void add_scaled(samples_in terms, sample gain, samples_out sum);
+void add_scaled(samples_in terms, const sample& gain, samples_out sum);
 
 /// The sum of gains[k] times row k, where `rows` holds rows as long as `sum`, one after another.
 void combine(samples_in rows, samples_in gains, samples_out sum);
@@ -48,7 +48,7 @@ sample correlate(samples_in a, samples_in b);
 
 /// Write the energy about `mean` of each of energies.size() equal parts, of 16 samples or a
 /// multiple.
-void chunk_energies(samples_in samples, sample mean, std::span<float> energies);
+void chunk_energies(samples_in samples, const sample& mean, std::span<float> energies);
 
 /// The sum of the values, each held to `limit`.
 float clipped_sum(std::span<const float> values, float limit);

@@ -2,7 +2,6 @@
 #include "kernels/estimate/channel_estimate.h"
 
 #include "kernels/dsp/mixer.h"
-#include "kernels/estimate/response.h"
 
 #include <algorithm>
 
@@ -24,6 +23,7 @@ bool channel_estimate::assign(samples_in taps, float sample_noise)
     forecast.clear();
     response.resize(taps.size());
     scale(taps, 1 / gain, response);
+    d_energy.assign(response);
     level *= gain;
     noise_variance = std::max(sample_noise / energy, least_noise);
     noise_floor = std::clamp(noise_floor / (gain * gain), least_noise, noise_variance);
@@ -32,12 +32,12 @@ bool channel_estimate::assign(samples_in taps, float sample_noise)
 
 std::int64_t channel_estimate::guard_start(std::size_t guard) const
 {
-    return window_start(response, 2 * guard);
+    return d_energy.window_start(2 * guard);
 }
 
 float channel_estimate::beyond_guard(std::size_t guard) const
 {
-    return 2 * energy_outside(response, 2 * guard);
+    return d_energy.share_outside(2 * guard);
 }
 
 } // namespace gr::precoding::kernels

@@ -3,13 +3,16 @@
 
 #include "kernels/dsp/fft.h"
 #include "kernels/estimate/noise_spectrum.h"
+#include "kernels/estimate/response.h"
 
 namespace gr::precoding::kernels {
 
 /// What the estimator hands the equaliser. With the symbols x, the synchronised samples are
 ///
 ///     y[n] = level (sum over k of x[k] response[n - 2k] + noise[n])
-struct channel_estimate {
+class channel_estimate
+{
+public:
     channel_estimate()
     {
         response.reserve(longest_response);
@@ -50,6 +53,9 @@ struct channel_estimate {
     static constexpr float least_noise = 3e-5F;
 
     static constexpr std::size_t longest_response = 1024;
+
+private:
+    energy_curve d_energy{ longest_response }; // of the response
 };
 
 } // namespace gr::precoding::kernels

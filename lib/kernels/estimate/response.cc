@@ -1,39 +1,43 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/estimate/response.h"
 
-#include "kernels/dsp/mixer.h"
-
 #include <algorithm>
 
 namespace gr::precoding::kernels {
 
-std::int64_t window_start(samples_in taps, std::size_t length)
+void energy_curve::assign(samples_in taps)
 {
-    if (length >= taps.size()) {
-        return 0;
+    d_before.resize(taps.size() + 1);
+    double sum = 0;
+    for (std::size_t n = 0; n < taps.size(); ++n) {
+        sum += std::norm(taps[n]);
+        d_before[n + 1] = sum;
     }
-    // Short taps leave a range of windows that are all as good, and the middle one is safest.
-    const double slack = 1e-6 * energy_of(taps);
-    double after_less_before = 0;
-    for (const sample tap : taps.subspan(length)) {
-        after_less_before += std::norm(tap);
-    }
-    std::size_t start = 0;
-    const auto advance_until = [&](double least) {
-        for (; start + length < taps.size() && after_less_before > least; ++start) {
-            after_less_before -= std::norm(taps[start]) + std::norm(taps[start + length]);
-        }
-        return start;
-    };
-    const std::size_t earliest = advance_until(slack);
-    return static_cast<std::int64_t>(earliest + advance_until(-slack)) / 2;
 }
 
-float energy_outside(samples_in taps, std::size_t length)
+std::int64_t energy_curve::window_start(std::size_t length) const
 {
-    const auto start = static_cast<std::size_t>(window_start(taps, length));
-    return energy_of(taps.first(start)) +
-           energy_of(taps.subspan(std::min(start + length, taps.size())));
+    if (length + 1 >= d_before.size()) {
+        return 0;
+    }
+    const double total = d_before.back();
+    const auto first_start_within = [&](double most) {
+        const auto starts = std::span(d_before).first(d_before.size() - 1 - length);
+        const auto leaves_more_after = [&](const double& before) {
+            return total - (&before)[length] - before > most;
+        };
+        return std::partition_point(starts.begin(), starts.end(), leaves_more_after) - starts.begin();
+    };
+    // Short taps leave a range of windows that are all as good, and the middle one is safest.
+    const double slack = 1e-6 * total;
+    return (first_start_within(slack) + first_start_within(-slack)) / 2;
+}
+
+float energy_curve::share_outside(std::size_t length) const
+{
+    const auto start = static_cast<std::size_t>(window_start(length));
+    const double inside = d_before[std::min(start + length, d_before.size() - 1)] - d_before[start];
+    return static_cast<float>(1 - inside / d_before.back());
 }
 
 void delay_profile(samples_in taps, std::span<float> profile)

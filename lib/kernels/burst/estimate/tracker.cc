@@ -186,7 +186,7 @@ std::size_t channel_tracker::likeliest_path()
     return best;
 }
 
-/// Leave the mean power of each tap over the groups in d_power, and its root in d_amplitudes.
+/// Leave the mean power of each tap over the groups in d_power, and in d_spread.
 void channel_tracker::measure_profile()
 {
     const std::span<float> power = std::span(d_power).first(d_taps);
@@ -203,8 +203,8 @@ void channel_tracker::measure_profile()
                 response);
         add_power(response, power);
     }
-    std::ranges::transform(
-        power, d_amplitudes.begin(), [](float value) { return std::sqrt(value); });
+    std::ranges::transform(power, response.begin(), [](float value) { return std::sqrt(value); });
+    d_spread.assign(response);
 }
 
 void channel_tracker::measure_gains()
@@ -252,7 +252,7 @@ void channel_tracker::smooth_gains()
 
 std::int64_t channel_tracker::guard_start(std::size_t guard) const
 {
-    return window_start(samples_in(d_amplitudes).first(d_taps), 2 * guard);
+    return d_spread.window_start(2 * guard);
 }
 
 /// Interpolate through the nearest words, by Lagrange's polynomial.

@@ -115,7 +115,7 @@ private:
 
     reserve<float> d_word_weights{ most_words };
     std::vector<float> d_power = std::vector<float>(2 * longest);
-    sample_buffer d_amplitudes = sample_buffer(longest); // the root of the delay profile
+    energy_curve d_spread{ longest }; // of the delay profile
     sample_buffer d_scratch = sample_buffer(2 * longest);
     sample_buffer d_response = sample_buffer(longest);
     sample_buffer d_other = sample_buffer(longest);

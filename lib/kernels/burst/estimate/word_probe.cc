@@ -84,16 +84,24 @@ void word_probe::widen(std::span<const float> profile)
     const std::size_t word = 2 * d_words.word.size();
     const std::size_t last = d_bins - 1;
     const float noise = d_burst->channel().noise_floor / (2 * std::norm(d_burst->gain()));
-    std::array<double, 2> leakage{};
-    for (std::size_t n = 0; n < d_bins - word; ++n) {
-        leakage[n % 2] += d_profile[n];
+    for (std::size_t parity = 0; parity < 2; ++parity) {
+        double leakage = 0;
+        for (std::size_t n = parity; n < d_bins - word; n += 2) {
+            leakage += d_profile[n];
+        }
+        for (std::size_t n = parity; n < d_size; n += 2) {
+            leakage += static_cast<double>(d_profile[(n - word) & last]) - d_profile[n];
+            d_weights[n] = leakage_weight * static_cast<float>(leakage);
+        }
     }
-    for (std::size_t n = 0; n < d_size; ++n) {
-        leakage[n % 2] += static_cast<double>(d_profile[(n - word) & last]) - d_profile[n];
-        d_weights[n] = leakage_weight * static_cast<float>(leakage[n % 2]);
+    const std::span<float> weights = std::span(d_weights).first(d_size);
+    for (float& weight : weights) {
+        weight = 1 / (noise + std::max(weight, 0.0F));
     }
-    for (std::size_t n = 0; n < d_size; ++n) {
-        d_weights[n] = 1 / std::sqrt(noise + std::max(d_weights[n], 0.0F));
+    d_weight_sums[0] = clipped_sum(weights, INFINITY);
+    volk_32f_x2_dot_prod_32f(&d_weight_sums[1], weights.data(), weights.data(), d_size);
+    for (float& weight : weights) {
+        weight = std::sqrt(weight);
     }
 }
 
@@ -203,9 +211,11 @@ void word_probe::path_response(std::size_t path, samples_out response) const
 
 void word_probe::compare(std::size_t first, std::size_t end)
 {
-    const samples_out expected = samples_out(d_expected).first(d_size);
-    const samples_out slope = samples_out(d_slope).first(d_size);
-    const samples_out left = samples_out(d_observed).first(d_size);
+    const samples_out rows = samples_out(d_rows).first(3 * d_size);
+    const samples_out observed = rows.first(d_size);
+    const samples_out expected = rows.subspan(d_size, d_size);
+    const samples_out slope = rows.last(d_size); // what a timing error adds to that
+    const samples_out left = samples_out(d_scratch).first(d_size);
     const samples_out sum = samples_out(d_sum).first(d_size);
     if (d_left.words == 0) {
         const samples_in response = d_burst->channel().response;
@@ -218,21 +228,26 @@ void word_probe::compare(std::size_t first, std::size_t end)
         scale(slope, 1 / std::sqrt(energy_of(slope)), slope);
     }
     float count = 0;
+    float energy = 0;
     std::ranges::fill(sum, sample{});
     const std::size_t stride = std::max<std::size_t>((end - first) / run_length, 1);
     for (std::size_t index = first + (end - first - 1) % stride; index < end; index += stride) {
-        if (!observe(index, left)) {
+        if (!observe(index, observed)) {
             continue;
         }
-        scale(left, std::polar(1.0F, -std::arg(correlate(left, expected))), left);
-        add_scaled(expected, -1, left);
-        add_scaled(slope, -correlate(left, slope).real(), left);
+        const sample product = correlate(expected, observed);
+        const float size = std::sqrt(std::norm(product));
+        const sample phasor = size > 0 ? product / size : 1;
+        const float timing = (phasor * correlate(observed, slope)).real();
+        combine(rows, std::array<sample, 3>{ phasor, -1, -timing }, left);
         weigh(left, d_weights, left);
-        d_left.products += correlate(left, sum).real();
-        d_left.energy += energy_of(left);
+        energy += energy_of(left);
         add_scaled(left, 1, sum);
         d_left.pairs += count++;
     }
+    // The energy of a sum is that of its terms, plus twice the product of each pair.
+    d_left.products += (energy_of(sum) - energy) / 2;
+    d_left.energy += energy;
     d_left.words += count;
 }
 
@@ -243,12 +258,7 @@ bool word_probe::shows_motion() const
     // The front's estimate is itself off by about a tenth of the noise.
     const auto [products, pairs, energy, words] = d_left;
     // Weighed twice, a sample's noise has a variance of w², and an error of power e gives e w⁴ / 4.
-    float squares = 0;
-    float fourths = 0;
-    for (const float weight : std::span(d_weights).first(d_size)) {
-        squares += weight * weight;
-        fourths += weight * weight * weight * weight;
-    }
+    const auto [squares, fourths] = d_weight_sums;
     // Under an interferer, equalising block by block costs a few dB in leakage.
     const float noise =
         d_burst->channel().noise_floor * (d_burst->channel().noise.is_white() ? 1.0F : 8.0F);

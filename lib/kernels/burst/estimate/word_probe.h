@@ -96,13 +96,12 @@ private:
     sample_buffer d_time = sample_buffer(most_samples);
     sample_buffer d_spectrum = sample_buffer(most_samples);
     sample_buffer d_scratch = sample_buffer(most_samples);
-    sample_buffer d_expected = sample_buffer(most_samples);
-    sample_buffer d_slope = sample_buffer(most_samples); // what a timing error adds to that
-    sample_buffer d_observed = sample_buffer(most_samples);
+    sample_buffer d_rows = sample_buffer(3 * most_samples); // that compare() combines
     sample_buffer d_sum = sample_buffer(most_samples);
     volk::vector<float> d_whitening = volk::vector<float>(most_samples);
     volk::vector<float> d_profile = volk::vector<float>(most_samples);
     volk::vector<float> d_weights = volk::vector<float>(most_samples); // of amplitude
+    std::array<float, 2> d_weight_sums{}; // of their squares, and of their fourth powers
 };
 
 } // namespace gr::precoding::kernels

@@ -135,7 +135,6 @@ float peakedness(const excisor::spectrum& power)
 }
 
 constexpr auto segment_length = std::int64_t{ detector::segment };
-constexpr std::int64_t measured_every = 8 * segment_length; // within a burst
 
 } // namespace
 
@@ -154,7 +153,9 @@ detector::search(const recent_samples& stream, std::int64_t horizon, bool is_wit
         if (d_position + segment_length + std::int64_t{ excisor::hop } > horizon) {
             return std::nullopt;
         }
-        if (!is_within_burst || d_position % measured_every == 0) {
+        // A notch must keep up with its interferer.
+        const std::int64_t segments = is_within_burst ? 8 : d_is_notching ? 1 : 2;
+        if (d_position % (segments * segment_length) == 0) {
             measure_spectrum(stream);
         }
         take_segment(stream);

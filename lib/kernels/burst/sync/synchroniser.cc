@@ -4,7 +4,6 @@
 #include "kernels/dsp/mixer.h"
 #include "kernels/dsp/pulse.h"
 #include "kernels/dsp/spectra.h"
-#include "kernels/estimate/response.h"
 
 #include <volk/volk.h>
 
@@ -30,7 +29,8 @@ synchroniser::synchroniser(const front_layout& layout)
       d_training_slopes(2 * d_edge),
       d_time(2 * d_period),
       d_scratch(2 * d_period),
-      d_taps(d_period)
+      d_taps(d_period),
+      d_energy(2 * d_period)
 {
     const std::vector<sample> training = layout.training();
     for (std::size_t k = 0; k < d_period; ++k) {
@@ -91,12 +91,12 @@ bool synchroniser::locate(const recent_samples& stream,
     deconvolve(spectrum, cycles);
     const std::int64_t mean_delay = std::lround(-std::arg(slope) / cycle * bins);
     std::rotate(d_time.begin(), d_time.begin() + (mean_delay + period + bins) % bins, d_time.end());
-    const std::int64_t first = window_start(d_time, d_prefix);
-    start += mean_delay - period + first;
+    d_energy.assign(d_time);
+    start += mean_delay - period + d_energy.window_start(d_prefix);
     // Any other signal spreads evenly over the taps, which leaves a quarter in the guard, give or
     // take less the more taps there are.
     const float least = 0.25F + 1.6F / std::sqrt(static_cast<float>(d_prefix));
-    return energy_of(samples_in(d_time).subspan(first, d_prefix)) > least * energy_of(d_time);
+    return 1 - d_energy.share_outside(d_prefix) > least;
 }
 
 /// Take the taps from the periods that were read, and the last of the frequency offset.

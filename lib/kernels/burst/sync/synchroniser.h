@@ -3,6 +3,7 @@
 
 #include "kernels/burst/sync/detector.h"
 #include "kernels/burst/sync/preamble_periods.h"
+#include "kernels/estimate/response.h"
 
 namespace gr::precoding::kernels {
 
@@ -55,6 +56,7 @@ private:
     sample_buffer d_time;
     sample_buffer d_scratch;
     sample_buffer d_taps;
+    energy_curve d_energy; // of d_time
 };
 
 } // namespace gr::precoding::kernels
