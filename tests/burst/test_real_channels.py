@@ -191,3 +191,16 @@ def test_a_peak_of_the_channel_is_not_taken_for_a_second_interferer():
         # The feedback filter has the shape of the SINR.
         shape = abs(np.fft.fft(Report.from_bytes(burst["report"]).feedback_taps, 256))
         assert np.min(shape[peak - 12 : peak + 12]) > 1
+
+
+@pytest.mark.parametrize("kept", [1500, 2500, 6000, 12000])
+def test_a_burst_cut_in_or_after_its_extension_gives_the_same_however_the_stream_is_cut(kept):
+    rng = np.random.default_rng(kept)
+    control, packet = rng.bytes(500), rng.bytes(300)
+    cut = transmit([pdu(rng.bytes(2000), control=control)])[0][:kept]
+    heard = through(np.concatenate([cut, transmit([packet])[0], cut]))
+    whole = receive(heard)
+    assert [burst["packets"] for burst in whole] == [[None], [packet], [None]]
+    assert (whole[0]["control"] == control) == (kept == 12000)
+    for chunk in 7, 1000:
+        np.testing.assert_equal(receive(heard, chunk), whole)

@@ -92,6 +92,29 @@ def test_viterbi_finds_the_best_of_all_messages(code, metric, vector_path):
     assert np.all(found > scores.max(axis=1) - 0.1)  # rounding to integers may swap a near tie
 
 
+@pytest.mark.parametrize("code", textbook.PUNCTURING)
+@pytest.mark.parametrize("count", [1, 10, 11, 15, 16, 17, 26, 27, 32, 50])
+def test_one_wrong_or_missing_sign_is_corrected_wherever_it_lies(code, count, vector_path):
+    bits = random_bits(count, seed=count)
+    word = 2.0 * textbook.conv_encode(bits, code) - 1
+    each = np.eye(len(word))
+    llrs = np.vstack([word, word * (1 - each), word * (1 - 2 * each)])
+    decoded = codes.decode(llrs, code, interleave=False)
+    np.testing.assert_array_equal(decoded, np.tile(bits, (len(llrs), 1)))
+
+
+@pytest.mark.parametrize("code", textbook.PUNCTURING)
+def test_signs_that_fit_the_code_but_not_its_tail_are_not_taken_at_their_word(code, vector_path):
+    messages = np.array(list(itertools.product((0, 1), repeat=11)))
+    words = 2.0 * np.array([textbook.conv_encode(message, code) for message in messages]) - 1
+    unended = [textbook.conv_encode(bits, code)[: words.shape[1]] for bits in random_bits(200, 17)]
+    llrs = 2.0 * np.array(unended) - 1
+    decoded = codes.decode(llrs, code, interleave=False)
+    scores = llrs @ words.T
+    found = scores[np.arange(len(llrs)), decoded @ (1 << np.arange(11)[::-1])]
+    np.testing.assert_array_equal(found, scores.max(axis=1))
+
+
 def test_viterbi_is_just_under_its_union_bound():
     from scipy.special import erfc
 

@@ -9,7 +9,8 @@ namespace gr::precoding {
 /// The metadata of a received burst, with its own copy of everything.
 ///
 /// A dictionary of PMTs takes a hundred allocations, which is a fifth of the work on a short burst.
-/// So a metadata_reader is sent this object in the dictionary's place, and reads it with for_each().
+/// So a metadata_reader is sent this object in the dictionary's place, and reads it with
+/// for_each().
 class burst_facts : public pmt::pmt_base
 {
 public:

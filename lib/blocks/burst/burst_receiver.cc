@@ -119,7 +119,10 @@ private:
     {
         std::size_t pushed = d_holds_last ? 1 : 0;
         d_demodulator.set_staleness(d_staleness);
-        d_readers = { is_heard(d_keys.packets), is_heard(d_keys.report), is_heard(d_keys.symbols), is_data_read(*this, d_keys.bursts) };
+        d_readers = { is_heard(d_keys.packets),
+                      is_heard(d_keys.report),
+                      is_heard(d_keys.symbols),
+                      is_data_read(*this, d_keys.bursts) };
         for (const tag_t& mark : marks) {
             const std::size_t end = mark.offset + 1 - first;
             if (d_holds_last && end == 1) {
@@ -162,8 +165,8 @@ private:
         return output;
     }
 
-    /// A burst that was decoded on another thread is published all at once. One that was not gives
-    /// its packets early, and the rest once its report has been made.
+    /// A burst that the pool has decoded is published all at once. One that the demodulator decodes
+    /// gives its packets early, and the rest once its report has been made.
     void publish(const burst_output& output)
     {
         if (d_readers.load().packets) {

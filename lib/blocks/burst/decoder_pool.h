@@ -51,8 +51,8 @@ private:
         bool is_ready = false; ///< for its turn
     };
 
-    /// Each thread keeps to one decoder, which so stays in that core's cache. It is large, and is
-    /// made when it is first needed.
+    /// Each thread keeps to one decoder, so that it stays in that core's cache. A decoder is large,
+    /// and is made when it is first needed.
     using own_decoder = std::unique_ptr<kernels::burst_decoder>;
 
     std::unique_ptr<job>& job_for(std::size_t number) { return d_jobs[number % d_jobs.size()]; }

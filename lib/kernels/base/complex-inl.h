@@ -45,9 +45,11 @@ HWY_INLINE void store(complexes<D> z, sample* to)
 }
 
 /// On x86, load() and store() must move numbers across the vector to keep their order. Work that
-/// treats all lanes alike can use the four functions below, which share a cheaper order.
+/// treats all lanes alike can use load_unordered() and store_unordered(), on complex or real
+/// numbers. With 8 lanes their order is 0, 4, 1, 5, 2, 6, 3, 7, so never mix the two kinds in one
+/// sum.
 template <class D>
-inline constexpr bool has_cheaper_order = HWY_ARCH_X86 && hn::MaxLanes(D{}) > 1;
+inline constexpr bool has_cheaper_order = HWY_ARCH_X86&& hn::MaxLanes(D{}) > 1;
 
 /// Transpose each square that a pair of lanes of `first` makes with the same pair of `second`.
 template <class D>
@@ -234,7 +236,8 @@ class packed_factor
 {
 public:
     HWY_INLINE explicit packed_factor(sample factor)
-        : d_re(hn::Set(all_lanes{}, factor.real())), d_im(times_j(hn::Set(all_lanes{}, factor.imag())))
+        : d_re(hn::Set(all_lanes{}, factor.real())),
+          d_im(times_j(hn::Set(all_lanes{}, factor.imag())))
     {
     }
 

@@ -35,7 +35,11 @@ HWY_INLINE complexes<all_lanes> powers_in_lanes(std::complex<double>& step)
 
 } // namespace
 
-void mix_lanes(samples_in in, const sample& offset, const sample& gain, double phase_increment, samples_out out)
+void mix_lanes(samples_in in,
+               const sample& offset,
+               const sample& gain,
+               double phase_increment,
+               samples_out out)
 {
     // Each lane's phasor advances by one multiplication in single precision, whose rounding builds
     // up. So after every `run` samples the phasors are set afresh from one in double precision.
@@ -130,7 +134,11 @@ HWY_EXPORT(copy_finite_lanes);
 HWY_EXPORT(sum_lanes);
 HWY_EXPORT(energy_lanes);
 
-void mix(samples_in in, const sample& offset, const sample& gain, double phase_increment, samples_out out)
+void mix(samples_in in,
+         const sample& offset,
+         const sample& gain,
+         double phase_increment,
+         samples_out out)
 {
     HWY_DYNAMIC_DISPATCH(mix_lanes)(in, offset, gain, phase_increment, out);
 }

@@ -8,7 +8,7 @@
 
 namespace gr::precoding::kernels {
 
-/// exp(j phase). Only the whole cycles are taken off in double precision, which is quicker.
+/// exp(j phase). The phase is reduced in double precision, and its sine taken in single.
 inline sample phasor_of(double phase)
 {
     constexpr double cycle = 2 * std::numbers::pi;
@@ -21,7 +21,11 @@ inline sample phasor_of(double phase)
 
 /// Remove a DC offset, scale, and shift in frequency by `phase_increment` radians a sample:
 /// out[n] = (in[n] - offset) gain exp(j phase_increment n). `in` may be `out`.
-void mix(samples_in in, const sample& offset, const sample& gain, double phase_increment, samples_out out);
+void mix(samples_in in,
+         const sample& offset,
+         const sample& gain,
+         double phase_increment,
+         samples_out out);
 
 /// out[n] = in[n] gain. `in` may be `out`.
 void scale(samples_in in, const sample& gain, samples_out out);

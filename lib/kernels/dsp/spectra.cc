@@ -53,6 +53,7 @@ void sum_scaled_rows(samples_in rows, samples_in gains, samples_out sum)
     for (; n + width * packed_count <= whole_packs(sum.size()) && lanes > 1;
          n += width * packed_count) {
         std::array<complexes<all_lanes>, width> by_part{}; // of the gains
+        by_part.fill(broadcast(d, 0));
         for (std::size_t k = 0; k < gains.size(); ++k) {
             const auto gain = broadcast(d, gains[k]);
             for (std::size_t i = 0; i < width; ++i) {
@@ -87,8 +88,7 @@ std::array<sample, 2> sum_products(samples_in a, samples_in b)
         for (auto& own : by_part) {
             const packed z = load_packed(&a[n]);
             const packed factor = load_packed(&b[n]);
-            own = { hn::MulAdd(z, factor, own.re),
-                    hn::MulAdd(z, swap_parts(factor), own.im) };
+            own = { hn::MulAdd(z, factor, own.re), hn::MulAdd(z, swap_parts(factor), own.im) };
             n += packed_count;
         }
     }

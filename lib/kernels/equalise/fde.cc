@@ -24,7 +24,8 @@ void weigh_and_fold(samples_in spectrum, samples_in weights, samples_out folded)
     for_each_vector(block, [=](auto d, std::size_t k) HWY_ATTR {
         auto sum = times(load_unordered(d, &spectrum[k]), load_unordered(d, &weights[k]));
         for (std::size_t alias = k + block; alias < spectrum.size(); alias += block) {
-            sum = times_plus(load_unordered(d, &spectrum[alias]), load_unordered(d, &weights[alias]), sum);
+            sum = times_plus(
+                load_unordered(d, &spectrum[alias]), load_unordered(d, &weights[alias]), sum);
         }
         store_unordered(sum, &folded[k]);
     });

@@ -31,6 +31,7 @@ public:
 
     /// Pulse and channel together, at two samples a symbol: a power of two of them, from 128 up.
     /// Its energy is 1/2, which gives its folded spectrum a mean gain of 1.
+    /// Only assign() may change the taps' sizes, since it also measures them for the guard.
     sample_buffer response;
     float level = 1;
 

@@ -26,7 +26,8 @@ std::int64_t energy_curve::window_start(std::size_t length) const
         const auto leaves_more_after = [&](const double& before) {
             return total - (&before)[length] - before > most;
         };
-        return std::partition_point(starts.begin(), starts.end(), leaves_more_after) - starts.begin();
+        return std::partition_point(starts.begin(), starts.end(), leaves_more_after) -
+               starts.begin();
     };
     // Short taps leave a range of windows that are all as good, and the middle one is safest.
     const double slack = 1e-6 * total;

@@ -24,7 +24,7 @@ public:
     float share_outside(std::size_t length) const;
 
 private:
-    std::vector<double> d_before{ 0 }; // each tap, and the end
+    std::vector<double> d_before{ 0 }; // the energy before each tap, and then the total
 };
 
 /// Write the power delay profile: the mean power of each tap and its nearest neighbours.

@@ -23,7 +23,8 @@ public:
 
     void encode(bits_in data, bits_out mother);
 
-    /// Viterbi's algorithm over the whole message: `data` is exactly the likeliest one.
+    /// Viterbi's algorithm over the whole message: `data` is exactly the likeliest one. It
+    /// is spared, and this is several times as quick, if no soft bit has the wrong sign.
     void decode(soft_bits_in mother, bits_out data);
 
 private:

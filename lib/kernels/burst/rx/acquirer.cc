@@ -42,13 +42,13 @@ bool burst_acquirer::open(const recent_samples& stream, const candidate& found, 
     const bool is_notched = !channel.noise.is_white() && burst.header.packets > 0;
     burst.needed.end = burst.on_air.end + (is_notched ? notch_reach : span);
 
-    // A window that is longer than a block looks up to a quarter of its length ahead.
+    // A window that is longer than a block can reach most of its length past the extension.
     const front_layout front = found.layout;
     const block_format blocks{ front.version(), front.header_block(), front.span() };
     const std::size_t window = window_for(channel, blocks);
-    const std::size_t ahead = window > blocks.block ? window / 2 : front.span();
-    burst.front_end = burst.received.sync.origin + last_tap +
-                      static_cast<std::int64_t>(2 * burst.header.section_start() + ahead);
+    const std::size_t ahead = window > blocks.block ? 2 * window : front.span();
+    burst.extension_end = burst.received.sync.origin + last_tap +
+                          static_cast<std::int64_t>(2 * burst.header.section_start() + ahead);
     burst.view.reset();
     return true;
 }
@@ -60,21 +60,24 @@ void burst_acquirer::read_extension(const recent_samples& stream, opened_burst& 
     burst_view& view = burst.view.emplace(burst.received, header.front().through_header());
     burst.extension = {};
     if (!bytes.empty()) {
-        gather(stream, burst.front_end, burst);
+        gather(stream, burst.extension_end, burst);
         if (d_reader.read(view, header.front(), 1, header.extension_symbols(), bytes)) {
             burst.extension = bytes;
         }
     }
 }
 
-void burst_acquirer::gather(const recent_samples& stream, std::int64_t end, opened_burst& burst) const
+void burst_acquirer::gather(const recent_samples& stream,
+                            std::int64_t end,
+                            opened_burst& burst) const
 {
     const channel_estimate& channel = burst.received.channel;
     const float interference = channel.noise_variance * (channel.noise.mean() - 1);
     cleaning how = burst.received.cleaned.cleaned();
     how.excised =
         interference > least_notched && !d_waveforms.of_section(burst.header).weighs_noise();
-    burst.received.cleaned.take(stream, { burst.needed.begin, std::min(end, burst.needed.end) }, burst.preamble, how);
+    burst.received.cleaned.take(
+        stream, { burst.needed.begin, std::min(end, burst.needed.end) }, burst.preamble, how);
 }
 
 /// Fill in `burst`, all but where it ends.

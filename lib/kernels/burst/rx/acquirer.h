@@ -12,10 +12,10 @@ namespace gr::precoding::kernels {
 struct opened_burst {
     received_burst received;
     burst_header header;
-    stretch preamble;           ///< in the stream, as are the next three
-    stretch on_air;             ///< from its first sample to the end of its last echo
-    stretch needed;             ///< with what the equaliser wants on either side
-    std::int64_t front_end = 0; ///< of what the extension needs
+    stretch preamble;               ///< in the stream, as are the next three
+    stretch on_air;                 ///< from its first sample to the end of its last echo
+    stretch needed;                 ///< with what the equaliser wants on either side
+    std::int64_t extension_end = 0; ///< where the samples that the extension needs end
 
     /// Once the extension has been read: the view that followed the burst that far, and the bytes,
     /// which are none if their checksum was wrong.

@@ -24,7 +24,8 @@ struct decoded_burst {
 class burst_decoder
 {
 public:
-    /// Receive the data, and then fill in the report and the SINR. Packets need not wait for those.
+    /// Receive the data, and then add the report, for which the packets need not wait. A burst with
+    /// no data to equalise gets its SINR from the report too.
     decoded_burst decode(opened_burst& burst);
     void add_report(decoded_burst& burst, float staleness);
 

@@ -122,7 +122,7 @@ void burst_demodulator::try_candidate()
 std::int64_t burst_demodulator::next_step_at() const
 {
     const opened_burst& burst = *d_current;
-    return burst.view ? burst.needed.end : std::min(burst.front_end, burst.needed.end);
+    return burst.view ? burst.needed.end : std::min(burst.extension_end, burst.needed.end);
 }
 
 void burst_demodulator::take_next_step()

@@ -74,6 +74,7 @@ void correlate_chunks(samples_in samples,
     };
     normalise(samples.data(), &ring.re[place], &ring.im[place]);
     std::array<complexes<all_lanes>, front_layout::spans> sums{};
+    sums.fill(broadcast(d, 0)); // on NEON the braces leave a vector as it was
     for (std::size_t c = 0; c < chunks; ++c) {
         const std::size_t now = place + c * chunk;
         for (std::size_t n = 0; n < chunk; n += lanes) {
@@ -81,7 +82,8 @@ void correlate_chunks(samples_in samples,
 #pragma GCC unroll 4
             for (std::size_t s = 0; s < sums.size(); ++s) {
                 const std::size_t lag = 2 * front_layout::at(s).period();
-                sums[s] = conjugate_times_plus(scaled((now - lag) % detector::history + n), z, sums[s]);
+                sums[s] =
+                    conjugate_times_plus(scaled((now - lag) % detector::history + n), z, sums[s]);
             }
         }
         // A longer preamble is tried at fewer places, so its products are summed over several
@@ -135,6 +137,7 @@ float peakedness(const excisor::spectrum& power)
 }
 
 constexpr auto segment_length = std::int64_t{ detector::segment };
+constexpr std::int64_t measured_every = 8 * segment_length; // within a burst
 
 } // namespace
 
@@ -153,9 +156,7 @@ detector::search(const recent_samples& stream, std::int64_t horizon, bool is_wit
         if (d_position + segment_length + std::int64_t{ excisor::hop } > horizon) {
             return std::nullopt;
         }
-        // A notch must keep up with its interferer.
-        const std::int64_t segments = is_within_burst ? 8 : d_is_notching ? 1 : 2;
-        if (d_position % (segments * segment_length) == 0) {
+        if (!is_within_burst || d_position % measured_every == 0) {
             measure_spectrum(stream);
         }
         take_segment(stream);
