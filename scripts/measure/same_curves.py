@@ -20,7 +20,7 @@ PACKETS = 200
 STEP_DB = 0.5
 #: Modulation, code, whether it is precoded, and an Es/N0 from which to search.
 FORMATS = (
-    ("qpsk", "turbo-1/3", False, 1.0),
+    ("qpsk", "turbo-1/2", False, 3.5),
     ("qpsk", "conv-1/2", False, 6.0),
     ("16qam", "conv-3/4", True, 16.0),
     ("16qam", "none", True, 21.0),
