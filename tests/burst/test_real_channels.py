@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 from burst import faults
-from burst.modem import packets_in, pdu, receive, split, through, transmit, uniform_channel
+from burst.modem import (
+    packets_in,
+    pdu,
+    receive,
+    report_on,
+    split,
+    through,
+    transmit,
+    uniform_channel,
+)
 from burst.textbook import tracked_and_told
 from gnuradio.precoding import Report, channels
 from hypothesis import given, settings
@@ -204,3 +213,16 @@ def test_a_burst_cut_in_or_after_its_extension_gives_the_same_however_the_stream
     assert (whole[0]["control"] == control) == (kept == 12000)
     for chunk in 7, 1000:
         np.testing.assert_equal(receive(heard, chunk), whole)
+
+
+@pytest.mark.parametrize("doppler", [0, 1e-5])
+def test_a_short_precoded_burst_shows_whether_its_channel_moves(doppler):
+    rng = np.random.default_rng(0)
+    first, second = uniform_channel(rng), uniform_channel(rng)
+    packet = rng.bytes(500)
+    sent = np.pad(transmit([pdu(packet, report=report_on(first))])[0], (0, 40))
+    phase = np.pi * doppler * np.arange(len(sent))
+    echoes = [np.convolve(sent, np.kron(taps, [1, 0]))[: len(sent)] for taps in (first, second)]
+    (burst,) = receive(through(echoes[0] * np.cos(phase) + echoes[1] * np.sin(phase), esn0=24))
+    assert (burst["precoded"], burst["packets"]) == (True, [packet])
+    assert (Report.from_bytes(burst["report"]).doppler > 0) == (doppler > 0)

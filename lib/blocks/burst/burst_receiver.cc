@@ -79,6 +79,7 @@ public:
     {
         unread_items unread = take_unread_input(*this);
         if (!unread.bytes.empty()) {
+            find_readers();
             std::erase_if(unread.tags, [&](const tag_t& tag) { return tag.key != d_keys.mark; });
             const void* samples = unread.bytes.data();
             receive(items(samples, unread.bytes.size() / sizeof(gr_complex)), 0, unread.tags);
@@ -94,6 +95,7 @@ public:
     bool start() override
     {
         set_relative_rate(1, 1);
+        find_readers();
         return true;
     }
 
@@ -105,10 +107,21 @@ public:
     }
 
 private:
-    /// What somebody reads. Looking that up is slow, so it is done once for each call of work.
-    struct alignas(4) readers {
+    /// What somebody reads. It changes only between runs, and is slow to look up.
+    struct readers {
         bool packets, report, symbols, decisions;
     };
+
+    void find_readers()
+    {
+        const auto is_heard = [&](const pmt::pmt_t& port) {
+            return !pmt::is_null(message_subscribers(port));
+        };
+        d_readers = { is_heard(d_keys.packets),
+                      is_heard(d_keys.report),
+                      is_heard(d_keys.symbols),
+                      is_data_read(*this, d_keys.bursts) };
+    }
 
     /// With the default buffer, waking threads costs more than the receiver does. The scheduler
     /// sizes buffers by decimation, so the block claims some for as long as it is not running.
@@ -119,10 +132,6 @@ private:
     {
         std::size_t pushed = d_holds_last ? 1 : 0;
         d_demodulator.set_staleness(d_staleness);
-        d_readers = { is_heard(d_keys.packets),
-                      is_heard(d_keys.report),
-                      is_heard(d_keys.symbols),
-                      is_data_read(*this, d_keys.bursts) };
         for (const tag_t& mark : marks) {
             const std::size_t end = mark.offset + 1 - first;
             if (d_holds_last && end == 1) {
@@ -147,16 +156,14 @@ private:
         }
     }
 
-    bool is_heard(const pmt::pmt_t& port) { return !pmt::is_null(message_subscribers(port)); }
-
     /// Copy what the readers want of a burst. Several threads may do this at once.
     burst_output copy_out(const kernels::decoded_burst& burst)
     {
         burst_output output{ std::make_shared<burst_facts>(burst), {}, {} };
-        if (d_readers.load().symbols && !burst.symbols.empty()) {
+        if (d_readers.symbols && !burst.symbols.empty()) {
             output.symbols = to_pmt(burst.symbols);
         }
-        if (d_readers.load().decisions) {
+        if (d_readers.decisions) {
             // PMT fills a new vector byte by byte, which takes longer than copying one into it.
             std::vector<std::uint8_t> decisions(burst.llrs.size());
             kernels::hard_decisions(burst.llrs, decisions);
@@ -169,7 +176,7 @@ private:
     /// gives its packets early, and the rest once its report has been made.
     void publish(const burst_output& output)
     {
-        if (d_readers.load().packets) {
+        if (d_readers.packets) {
             publish_packets(*output.facts);
         }
         publish_rest(output);
@@ -177,7 +184,7 @@ private:
 
     void publish_early(const kernels::decoded_burst& burst)
     {
-        if (d_readers.load().packets) {
+        if (d_readers.packets) {
             publish_packets(burst_facts(burst));
         }
     }
@@ -198,7 +205,7 @@ private:
         if (facts.is_inverted() && !std::exchange(d_has_told_swap, true)) {
             d_logger->info("I and Q are swapped (the spectrum is inverted): undoing that");
         }
-        if (d_readers.load().report) {
+        if (d_readers.report) {
             give(d_keys.report, pmt::cons(pmt::make_dict(), to_pmt(facts.report())));
         }
         if (output.symbols) {
@@ -214,7 +221,7 @@ private:
     std::vector<tag_t> d_marks;
     bool d_holds_last = false;
     bool d_has_told_swap = false;
-    std::atomic<readers> d_readers{};
+    readers d_readers{};
     std::atomic<float> d_staleness = 0;
     decoder_pool d_pool; // last, so that its threads end before what they use
     std::atomic<std::size_t> d_dropped = 0;

@@ -231,6 +231,27 @@ HWY_INLINE sample total(complexes<D> a)
     }
 }
 
+HWY_INLINE sample sum_all(samples_in samples)
+{
+    // Four sums, so that no addition waits for the one before.
+    const all_lanes d;
+    std::array sums{ hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d) };
+    std::size_t n = 0;
+    while (lanes > 1 && n + sums.size() * packed_count <= samples.size()) {
+        for (packed& sum : sums) {
+            sum = hn::Add(sum, load_packed(&samples[n]));
+            n += packed_count;
+        }
+    }
+    sample sum = lanes == 1
+                     ? 0
+                     : total_packed(hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3])));
+    for (; n < samples.size(); ++n) {
+        sum += samples[n];
+    }
+    return sum;
+}
+
 /// One number, made ready to multiply packed vectors by.
 class packed_factor
 {

@@ -97,23 +97,7 @@ void copy_finite_lanes(samples_in in, samples_out out)
     });
 }
 
-sample sum_lanes(samples_in samples)
-{
-    // Two vectors take turns, so that neither waits for its last addition.
-    std::array sums{ broadcast(all_lanes{}, 0), broadcast(all_lanes{}, 0) };
-    std::size_t n = 0;
-    while (n + sums.size() * lanes <= samples.size()) {
-        for (auto& sum : sums) {
-            sum = add(sum, load_unordered(all_lanes{}, &samples[n]));
-            n += lanes;
-        }
-    }
-    sample sum = total(add(sums[0], sums[1]));
-    for (; n < samples.size(); ++n) {
-        sum += samples[n];
-    }
-    return sum;
-}
+sample sum_lanes(samples_in samples) { return sum_all(samples); }
 
 float energy_lanes(samples_in samples)
 {

@@ -28,11 +28,13 @@ void sum_pulls(samples_in symbols, float spacing, lattice_gain::sums& sums)
         return hn::Mul(x, hn::NegMulAdd(hn::Abs(x), hn::Set(d, 16), hn::Set(d, 8)));
     };
     constexpr float peak = 4 / std::numbers::pi_v<float>;
+    const std::size_t count = symbols.size() / 16 * 16;
     auto pull = broadcast(d, 0);
     auto pull_power = hn::Zero(d);
     auto stiffness = hn::Zero(d);
     auto fourths = hn::Zero(d);
-    for (std::size_t n = 0; n < symbols.size() / 16 * 16; n += lanes) {
+    auto squares = hn::Zero(d);
+    for (std::size_t n = 0; n < count; n += lanes) {
         const auto y = load_unordered(d, &symbols[n]);
         const auto re = distance(y.re);
         const auto im = distance(y.im);
@@ -43,12 +45,15 @@ void sum_pulls(samples_in symbols, float spacing, lattice_gain::sums& sums)
         pull_power = hn::MulAdd(power(p), power(y), pull_power);
         stiffness = hn::MulAdd(cosine, power(y), stiffness);
         fourths = hn::MulAdd(power(y), power(y), fourths);
+        squares = hn::MulAdd(re, re, hn::MulAdd(im, im, squares));
     }
     const auto sum_of_lanes = [&](auto v) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(d, v)); };
     sums.pull += total(pull);
     sums.pull_power += sum_of_lanes(pull_power);
     sums.stiffness += sum_of_lanes(stiffness);
     sums.by_chance += sum_of_lanes(fourths) * peak * peak / 6;
+    sums.distances += sum_of_lanes(squares) * spacing * spacing;
+    sums.symbols += count;
 }
 
 } // namespace gr::precoding::kernels::HWY_NAMESPACE

@@ -35,7 +35,11 @@ public:
         float pull_power = 0; ///< of |p y|²
         float stiffness = 0;  ///< of |y|² times the mean of the two cosines
         float by_chance = 0;  ///< the variance of that without a lattice
+        float distances = 0;  ///< from the nearest points, squared
+        std::size_t symbols = 0;
     };
+
+    const sums& totals() const { return d_sums; }
 
 private:
     float d_spacing;

@@ -275,6 +275,11 @@ def _with_noise(samples: NDArray[Any], level: float, snr_db: float = 30) -> NDAr
 
 def _replayed(graph: Any, samples: NDArray[Any], rounds: int) -> Any:
     """Return a block of ``graph`` that gives ``samples`` so many times, and ends."""
-    head = blocks.head(8, rounds * len(samples))
-    graph.connect(blocks.vector_source_c(samples.tolist(), True), head)
+    source, head = (
+        blocks.vector_source_c(samples.tolist(), True),
+        blocks.head(8, rounds * len(samples)),
+    )
+    # With the default buffer these two would wake each other for every few thousand samples.
+    source.set_min_output_buffer(0, 1 << 17)
+    graph.connect(source, head)
     return head

@@ -2,6 +2,20 @@
 #include "kernels/burst/equalise/tracking_equaliser.h"
 
 namespace gr::precoding::kernels {
+namespace {
+
+/// Whether precoded data lies as near to its lattice as the noise allows. The few words of a short
+/// burst could then show no motion, for they need a change of about half the noise.
+bool is_undisturbed(float found,
+                    float expected,
+                    const channel_estimate& channel,
+                    float half_spacing)
+{
+    const float most = 1.35F * expected * channel.noise_floor / channel.noise_variance;
+    return found < most && 3 * most < half_spacing * half_spacing;
+}
+
+} // namespace
 
 void allow_for_blanks(const burst_view& burst,
                       std::size_t first,
@@ -45,8 +59,21 @@ channel_tracker* tracking_equaliser::equalise(burst_view& burst,
         return nullptr;
     }
     word_equaliser& equaliser = fit_once(burst, format, feedback, out);
+    const bool is_one_part =
+        out.variances.size() <= channel_tracker::part && !burst.expects_motion();
+    if (is_one_part) {
+        equaliser.equalise(burst, first, out.symbols);
+        if (is_undisturbed(equaliser.lattice_error(),
+                           out.variances.front(),
+                           burst.channel(),
+                           format.half_spacing)) {
+            return nullptr;
+        }
+    }
     const auto equalise_part = [&](std::size_t block, std::size_t end) {
-        equaliser.equalise(burst, first + block * format.block, out.blocks(block, end));
+        if (!is_one_part) {
+            equaliser.equalise(burst, first + block * format.block, out.blocks(block, end));
+        }
     };
     const word_train words = words_of(format, first, out.symbols.size());
     if (d_tracker.stays_still(burst, words, out.variances.size(), equalise_part)) {

@@ -98,6 +98,8 @@ float word_equaliser::fit_spectrum(samples_in spectrum, float noise_variance)
         d_gain, d_error.begin(), [=](float gain) { return share / (gain + noise_variance); });
     volk_32f_accumulator_s32f(&d_linear_error, d_error.data(), d_window);
     d_has_pilots = false;
+    d_lattice_distances = 0;
+    d_lattice_symbols = 0;
 
     if (d_has_feedback) {
         d_fde.set_weights(d_weights, d_feedback);
@@ -112,6 +114,12 @@ float word_equaliser::fit_spectrum(samples_in spectrum, float noise_variance)
 std::span<const float> word_equaliser::whitening() const
 {
     return std::span(d_whitening).first(d_is_white ? 0 : d_whitening.size());
+}
+
+float word_equaliser::lattice_error() const
+{
+    return d_lattice_symbols > 0 ? d_lattice_distances / static_cast<float>(d_lattice_symbols)
+                                 : INFINITY;
 }
 
 float word_equaliser::error_with(samples_in feedback)
@@ -240,7 +248,7 @@ void word_equaliser::weigh_pilot_errors()
     d_timing_variance = variance(lever) / (2 * std::abs(d_spread));
 }
 
-void word_equaliser::track(burst_view& burst, samples_in spectrum, double middle) const
+void word_equaliser::track(burst_view& burst, samples_in spectrum, double middle)
 {
     const double at =
         middle + static_cast<double>(d_format.block) - static_cast<double>(d_format.word) / 2;
@@ -256,7 +264,7 @@ void word_equaliser::track(burst_view& burst, samples_in spectrum, double middle
 }
 
 /// Correct the gain by the equalised data in d_samples. Return false if they show no lattice.
-bool word_equaliser::track_lattice(burst_view& burst, double middle) const
+bool word_equaliser::track_lattice(burst_view& burst, double middle)
 {
     if (d_format.half_spacing == 0) {
         return false;
@@ -265,6 +273,8 @@ bool word_equaliser::track_lattice(burst_view& burst, double middle) const
     for (std::size_t place = lead(); place + lead() < d_window; place += d_format.block) {
         lattice.add(samples_in(d_samples).subspan(place, d_format.block - d_format.word));
     }
+    d_lattice_distances += lattice.totals().distances;
+    d_lattice_symbols += lattice.totals().symbols;
     const auto found = lattice.result();
     if (found) {
         burst.correct_gain(

@@ -64,6 +64,11 @@ public:
 
     float linear_error() const { return d_linear_error; }
 
+    /// The mean squared distance from its lattice of the precoded data that has been equalised
+    /// since the last fit, or infinity if there was none. It is the true error only while that is
+    /// small.
+    float lattice_error() const;
+
     /// The error that THP with `feedback` would leave on the channel of the last fit.
     float error_with(samples_in feedback);
 
@@ -73,8 +78,8 @@ private:
     void prepare_word();
     void prepare_pilots();
     void weigh_pilot_errors();
-    void track(burst_view& burst, samples_in spectrum, double middle) const;
-    bool track_lattice(burst_view& burst, double middle) const;
+    void track(burst_view& burst, samples_in spectrum, double middle);
+    bool track_lattice(burst_view& burst, double middle);
 
     /// The symbols before those that are kept of a window, and the blocks that are kept.
     std::size_t lead() const { return d_format.block == d_window ? 0 : d_window / 4; }
@@ -104,6 +109,8 @@ private:
     float d_linear_error = 1;
     float d_gain_variance = 1; // of what one window's words measure
     float d_timing_variance = 1;
+    float d_lattice_distances = 0;
+    std::size_t d_lattice_symbols = 0;
     sample d_expected;
     sample d_centroid;
     sample d_spread;

@@ -16,6 +16,9 @@ namespace gr::precoding::kernels {
 class channel_tracker
 {
 public:
+    /// The most blocks that an equaliser takes at once.
+    static constexpr std::size_t part = 16;
+
     /// Treat the channel as still for as long as its estimate holds. `equalise(first, end)` is
     /// called for one part of the `blocks` after another, and follows the radios' drift, which must
     /// not be taken for motion. The last block ends with the last word. Return false, early, if the
@@ -26,7 +29,6 @@ public:
                      std::size_t blocks,
                      Equalise equalise)
     {
-        constexpr std::size_t part = 16; // the most blocks that an equaliser takes at once
         if (!d_probe.prepare(burst, words)) {
             equalise(0, blocks);
             return true;

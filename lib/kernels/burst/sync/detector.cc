@@ -31,11 +31,7 @@ HWY_INLINE void normalise(const sample* samples, float* re, float* im)
     const all_lanes d;
     std::array<sample, chunks> means;
     for (std::size_t c = 0; c < chunks; ++c) {
-        auto sum = load_unordered(d, &samples[c * chunk]);
-        for (std::size_t n = lanes; n < chunk; n += lanes) {
-            sum = add(sum, load_unordered(d, &samples[c * chunk + n]));
-        }
-        means[c] = total(sum) / float{ chunk };
+        means[c] = sum_all({ &samples[c * chunk], chunk }) / float{ chunk };
     }
     std::array<float, chunks> gains;
     for (std::size_t c = 0; c < chunks; ++c) {
