@@ -74,7 +74,7 @@ void burst_demodulator::advance(bool flushing)
         const std::int64_t next = std::min(header_at, data_at);
         const bool has_come = next <= d_stream.end();
         std::optional<candidate> found =
-            d_detector.search(d_stream, std::min(next, d_stream.end()), d_is_open);
+            d_detector.search(d_stream, std::min(next, d_stream.end()), scene());
         if (!found && flushing && !has_come) {
             found = d_detector.flush();
         }
@@ -88,6 +88,15 @@ void burst_demodulator::advance(bool flushing)
             take_next_step();
         }
     }
+}
+
+detector::scene burst_demodulator::scene() const
+{
+    if (!d_is_open) {
+        return detector::scene::between_bursts;
+    }
+    return d_current->received.channel.noise.is_white() ? detector::scene::within_clean_burst
+                                                        : detector::scene::within_burst;
 }
 
 void burst_demodulator::remember(const candidate& found)

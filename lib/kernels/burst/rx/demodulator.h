@@ -52,6 +52,7 @@ public:
 
 private:
     void advance(bool flushing);
+    detector::scene scene() const;
     void remember(const candidate& found);
     void try_candidate();
     std::int64_t next_step_at() const;

@@ -109,6 +109,9 @@ constexpr double significance(front_layout layout) { return layout.span() < 128 
 // The search notches what stands this far above the band's level. A channel's own peaks seldom do.
 constexpr float notch_threshold = 7;
 
+// Within a clean burst a peak is the channel's own, unless it stands as high as this.
+constexpr float clean_notch_threshold = 4 * notch_threshold;
+
 // A spectrum that is less peaked than this has nothing to notch.
 constexpr float least_crowded = 1.3F;
 
@@ -140,7 +143,7 @@ constexpr std::int64_t measured_every = 8 * segment_length; // within a burst
 HWY_EXPORT(correlate_chunks);
 
 std::optional<candidate>
-detector::search(const recent_samples& stream, std::int64_t horizon, bool is_within_burst)
+detector::search(const recent_samples& stream, std::int64_t horizon, scene now)
 {
     while (true) {
         for (peak& each : d_peaks) {
@@ -152,7 +155,8 @@ detector::search(const recent_samples& stream, std::int64_t horizon, bool is_wit
         if (d_position + segment_length + std::int64_t{ excisor::hop } > horizon) {
             return std::nullopt;
         }
-        if (!is_within_burst || d_position % measured_every == 0) {
+        if (std::exchange(d_scene, now) != now || now == scene::between_bursts ||
+            d_position % measured_every == 0) {
             measure_spectrum(stream);
         }
         take_segment(stream);
@@ -169,7 +173,9 @@ void detector::measure_spectrum(const recent_samples& stream)
         power[k] = (d_spectra[0][k] + d_spectra[1][k]) + (d_spectra[2][k] + d_spectra[3][k]);
     }
     d_peakedness = peakedness(power);
-    d_is_notching = d_peakedness > least_crowded && d_excisor.notch_peaks(power, notch_threshold);
+    const float threshold =
+        d_scene == scene::within_clean_burst ? clean_notch_threshold : notch_threshold;
+    d_is_notching = d_peakedness > least_crowded && d_excisor.notch_peaks(power, threshold);
     d_peakedness = d_is_notching ? notched_peakedness : d_peakedness;
 }
 

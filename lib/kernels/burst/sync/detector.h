@@ -28,10 +28,12 @@ struct candidate {
 class detector
 {
 public:
+    /// What is known of the samples that are being searched. Within a burst the spectrum is steady,
+    /// and so is measured less often. A clean burst's front showed no interferer.
+    enum class scene { between_bursts, within_burst, within_clean_burst };
+
     /// Search on, with no sample from `horizon` on. Stop at the first candidate.
-    /// Within a burst the spectrum is steady, and so is measured less often.
-    std::optional<candidate>
-    search(const recent_samples& stream, std::int64_t horizon, bool is_within_burst);
+    std::optional<candidate> search(const recent_samples& stream, std::int64_t horizon, scene now);
 
     /// Give up a candidate that is waiting to be outdone, if there is one.
     std::optional<candidate> flush();
@@ -80,6 +82,7 @@ private:
     std::array<running_sums, front_layout::spans> d_sums{};
     std::array<peak, front_layout::count> d_peaks;
     std::size_t d_measurements = 0;
+    scene d_scene = scene::between_bursts; // of the last segment
     float d_peakedness = 1;
     bool d_is_notching = false;
     std::int64_t d_position = 0;
