@@ -51,9 +51,9 @@ def main(folder: Path) -> None:
     peer = modems.OfdmModem(500).receiver()
     works = {
         "16QAM, conv-3/4, 500 bytes": modems.BurstModem(500, esn0=24),
+        "The same at 18 dB, with errors to correct": modems.BurstModem(500, esn0=18),
         "256QAM, turbo-3/4, 12 x 1,500 bytes": modems.at_full_rate(),
         "64QAM, turbo-1/2, etu at 300 Hz": modems.on_the_move(),
-        "The first at 18 dB, with errors to correct": modems.BurstModem(500, esn0=18),
     }
     short, long = folder / "short.cf32", folder / "long.cf32"
     for name, modem in works.items():
