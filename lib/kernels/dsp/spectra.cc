@@ -119,14 +119,14 @@ void sum_chunk_energies(samples_in samples, const sample& mean, std::span<float>
     const auto re = hn::Set(d, mean.real());
     const auto im = hn::Set(d, mean.imag());
     const std::array centres{ hn::OddEven(im, re), lanes == 1 ? im : hn::OddEven(im, re) };
-    for (std::size_t c = 0; c < energies.size(); ++c) {
+    for (float& energy : energies) {
         auto sums = hn::Zero(d);
         for (const float* end = next + parts; next < end; next += 2 * lanes) {
             sums = hn::Add(sums,
                            power<all_lanes>({ hn::Sub(hn::LoadU(d, next), centres[0]),
                                               hn::Sub(hn::LoadU(d, next + lanes), centres[1]) }));
         }
-        energies[c] = hn::GetLane(hn::SumOfLanes(d, sums));
+        energy = hn::GetLane(hn::SumOfLanes(d, sums));
     }
 }
 
